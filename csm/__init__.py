@@ -1,0 +1,1 @@
+"""The model: instances, quotas, formulas, the checker and the file formats."""

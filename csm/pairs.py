@@ -1,0 +1,138 @@
+"""The acceptable pairs E, as flat arrays in both sides' orders.
+
+A pair has two numbers. Its *pair* number counts along the doctors' lists and its *slot* along
+the hospitals' lists, so comparing two numbers of one list compares preference.
+"""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+NOWHERE = -1
+
+
+class Lists:
+    """One side's preference lists, end to end."""
+
+    def __init__(self, lengths: Sequence[int] | Ints, entries: Ints) -> None:
+        self.start: Ints = np.zeros(len(lengths) + 1, np.int32)
+        np.cumsum(lengths, out=self.start[1:], dtype=np.int32)
+        self.entries = entries
+
+    @classmethod
+    def of(cls, lists: Iterable[Iterable[int]]) -> "Lists":
+        entries, ends = array("i"), [0]
+        for row in lists:
+            entries.extend(row)
+            ends.append(len(entries))
+        return cls(np.diff(ends).astype(np.int32), np.frombuffer(entries, np.int32))
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    def row(self, owner: int) -> list[int]:
+        row: list[int] = self.entries[self.start[owner] : self.start[owner + 1]].tolist()
+        return row
+
+    @cached_property
+    def owners(self) -> Ints:
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.start))
+
+    @cached_property
+    def rows(self) -> list[list[int]]:
+        entries = self.entries.tolist()
+        return [entries[a:b] for a, b in pairwise(self.start.tolist())]
+
+    def keeping(self, kept: Flags) -> "Lists":
+        lengths = np.bincount(self.owners[kept], minlength=len(self))
+        return Lists(lengths.astype(np.int32), self.entries[kept])
+
+
+class RepeatedEntry(Exception):
+    def __init__(self, side: str, owner: int, entry: int) -> None:
+        self.side, self.owner, self.entry = side, owner, entry
+
+
+def _sorted_keys(side: str, lists: Lists, hospitals: int) -> tuple[NDArray[np.int64], Ints]:
+    doctor, hospital = (lists.owners, lists.entries) if side == "doctor" else (lists.entries, lists.owners)
+    keys = doctor.astype(np.int64) * hospitals + hospital
+    order = np.argsort(keys).astype(np.int32)
+    keys.sort()
+    repeats = order[1:][keys[1:] == keys[:-1]]
+    if len(repeats):
+        raise RepeatedEntry(side, int(lists.owners[repeats[0]]), int(lists.entries[repeats[0]]))
+    return keys, order
+
+
+class Pairs:
+    """Both sides' lists, cut down to the pairs that both name."""
+
+    def __init__(self, wishes: Lists, rankings: Lists) -> None:
+        self.submitted = wishes
+        self.dropped = 0
+        self.first_dropped: tuple[int, int] | None = None
+        width = len(rankings)
+        pair_keys, by_pair = _sorted_keys("doctor", wishes, width)
+        slot_keys, by_slot = _sorted_keys("hospital", rankings, width)
+        if not np.array_equal(pair_keys, slot_keys):
+            lonely = np.setxor1d(pair_keys, slot_keys, assume_unique=True)
+            self.dropped, self.first_dropped = len(lonely), divmod(int(lonely[0]), width)
+            wishes, by_pair = _without(wishes, by_pair, np.isin(pair_keys, lonely, assume_unique=True))
+            rankings, by_slot = _without(rankings, by_slot, np.isin(slot_keys, lonely, assume_unique=True))
+        self.wishes, self.rankings = wishes, rankings
+        self.slot_of: Ints = np.empty(len(by_pair), np.int32)
+        self.slot_of[by_pair] = by_slot
+
+    def __len__(self) -> int:
+        return len(self.slot_of)
+
+    @cached_property
+    def pair_of(self) -> Ints:
+        pair_of = np.empty(len(self), np.int32)
+        pair_of[self.slot_of] = np.arange(len(self), dtype=np.int32)
+        return pair_of
+
+    @cached_property
+    def position_of(self) -> Ints:
+        """For each pair, the doctor's position in the hospital's list."""
+        return self.slot_of - self.rankings.start[self.wishes.entries]
+
+    @cached_property
+    def pairs_at(self) -> list[list[int]]:
+        """For each hospital, its pair numbers by position."""
+        return Lists(np.diff(self.rankings.start), self.pair_of).rows
+
+    def assignment(self, chosen: Iterable[int] | Ints) -> Ints:
+        """Each doctor's hospital, or NOWHERE, given the chosen pair numbers."""
+        chosen = chosen if isinstance(chosen, np.ndarray) else np.fromiter(chosen, np.int32)
+        placed = np.full(len(self.wishes), NOWHERE, np.int32)
+        placed[self.wishes.owners[chosen]] = self.wishes.entries[chosen]
+        return placed
+
+    def chosen(self, placed: Ints) -> Ints:
+        """The pair numbers of an assignment."""
+        return np.flatnonzero(self.wishes.entries == placed[self.wishes.owners]).astype(np.int32)
+
+    def fill(self, placed: Ints) -> Ints:
+        return np.bincount(placed[placed != NOWHERE], minlength=len(self.rankings)).astype(np.int32)
+
+    def ranks(self, placed: Ints) -> Ints:
+        """Where each doctor's hospital stands in the list as submitted, from 1; 0 if unassigned."""
+        lists = self.submitted
+        hits = np.flatnonzero(lists.entries == placed[lists.owners])
+        ranks = np.zeros(len(lists), np.int32)
+        ranks[lists.owners[hits]] = hits - lists.start[lists.owners[hits]] + 1
+        return ranks
+
+
+def _without(lists: Lists, order: Ints, lonely: Flags) -> tuple[Lists, Ints]:
+    kept = np.ones(len(order), np.bool_)
+    kept[order[lonely]] = False
+    renumbered = np.cumsum(kept, dtype=np.int32) - 1
+    return lists.keeping(kept), renumbered[order[~lonely]]
