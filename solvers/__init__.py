@@ -1,0 +1,1 @@
+"""Solvers, objectives, explanations and certificates."""

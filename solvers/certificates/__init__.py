@@ -1,0 +1,1 @@
+"""Evidence for an answer: writing it, and verifying it without any solver."""

@@ -1,0 +1,67 @@
+"""Turn a solver's evidence into the files of a certificate."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from csm.errors import InputError, InternalError, located
+from csm.formats.dimacs import format_dimacs
+from csm.formats.documents import dump_json, header
+from csm.formats.files import PathLike, make_folder, os_errors, write_file
+from csm.instance import Instance
+from solvers.certificates.claims import INDEX, fingerprint, formulas
+from solvers.outcome import NoRoster, Outcome, Refutation, ShortMatching, TooFewDoctors
+from solvers.parts import Part
+from solvers.sat.backend import drat_proof
+from solvers.sat.encoding import require_no_oracle
+
+_OURS = re.compile(r"certificate\.json|(formula|step-\d+)\.(cnf|drat)")
+
+
+def prepare(instance: Instance, folder: PathLike) -> None:
+    """Fail before the search rather than after it."""
+    require_no_oracle(instance)
+    folder = make_folder(folder)
+    with located(str(folder)), os_errors("read"):
+        taken = sorted(path.name for path in folder.iterdir() if _OURS.fullmatch(path.name))
+        if taken and INDEX not in taken:
+            raise InputError(f"holds {taken[0]} but no certificate; choose another folder, so that it is not lost")
+
+
+def evidence_files(whole: Instance, outcome: Outcome) -> dict[str, str]:
+    index: dict[str, Any] = {**header("certificate"), "instance": fingerprint(whole), "status": outcome.status}
+    instance, files = whole, {}
+    if outcome.part is not None and len(outcome.part) < len(whole.hospitals):
+        instance = Part(whole, outcome.part).instance
+        index["part"] = list(instance.hospitals)
+    evidence = outcome.evidence or Refutation([])
+    if outcome.status == "found":
+        index |= {"kind": "matching", "matching": instance.matching(outcome.placed)}
+    elif isinstance(evidence, ShortMatching):
+        index |= {"kind": "short-matching", "matching": instance.matching(evidence.placed)}
+    elif isinstance(evidence, TooFewDoctors):
+        index |= {"kind": "too-few-doctors", "doctors": [instance.doctors[d] for d in evidence.doctors]}
+    elif isinstance(evidence, NoRoster):
+        index |= {"kind": "no-roster", "hospital": instance.hospitals[evidence.hospital]}
+    else:
+        last = None if evidence.hospital is None else instance.hospitals[evidence.hospital]
+        index |= {"kind": "refutation", "hospital": last, "steps": []}
+        for hospital, cases in evidence.steps:
+            names = instance.candidates(hospital)
+            ruled_out = [[names[position], side] for position, side in cases]
+            index["steps"].append({"hospital": instance.hospitals[hospital], "impossible": ruled_out})
+        for stem, cnf in formulas(instance, evidence):
+            proof = drat_proof(cnf.clauses)
+            if proof is None:
+                raise InternalError(f"{outcome.solver} answered none, but its {stem} has a model")
+            files |= {f"{stem}.cnf": format_dimacs(cnf.variables, cnf.clauses), f"{stem}.drat": proof}
+    return {INDEX: dump_json(index), **files}
+
+
+def write(folder: PathLike, files: dict[str, str]) -> None:
+    """The index goes first, so that an interrupted write can be repeated; it will not verify till then."""
+    for name, content in files.items():
+        write_file(Path(folder, name), content)
+    for path in Path(folder).iterdir():
+        if _OURS.fullmatch(path.name) and path.name not in files:
+            path.unlink()

@@ -1,0 +1,83 @@
+"""A largest envy-free matching: ask SAT for a larger one until there is none."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from csm.families.structure import Family
+from csm.instance import Instance
+from csm.pairs import NOWHERE, Ints
+from solvers.counting import fill_seats
+from solvers.maximal import raise_capacities
+from solvers.options import Options
+from solvers.paramodular import stable_candidate
+from solvers.pipeline import worth_probing
+from solvers.probing import probe
+from solvers.sat.cnf import FALSE, at_least
+from solvers.sat.encoding import MarketEncoding
+from solvers.sat.search import search
+
+
+def size(placed: Ints) -> int:
+    return int(np.count_nonzero(placed != NOWHERE))
+
+
+def trivial_bound(instance: Instance) -> int:
+    seats = sum(min(quota.upper, quota.size) for quota in instance.quotas)
+    return min(seats, int(np.count_nonzero(np.diff(instance.pairs.wishes.start))))
+
+
+def improve(instance: Instance, families: Sequence[Family], best: Ints, backend: str) -> Iterator[tuple[Ints, int]]:
+    """Ever better pairs of a maximal matching and an upper bound. In the last, the two meet."""
+    options = Options(instance.pairs)
+    if all(family.kind == "plain" for family in families):
+        _cap_at_stable_matching(options, stable_candidate(instance, families))
+    bound = _flow_bound(instance, families, options)
+    yield best, bound
+    if size(best) == bound:
+        return
+    probe(instance, options, worth_probing(instance))
+    bound = _flow_bound(instance, families, options)
+    yield best, bound
+    if size(best) == bound:
+        return
+
+    encoding = MarketEncoding(instance, options)
+    hopefuls, left_out = 0, []
+    for assigned, row, end in zip(encoding.assigned, options.open, options.starts[1:]):
+        hopefuls += bool(assigned)
+        if assigned and end in row:
+            literal = FALSE
+            for chosen in assigned:
+                literal = encoding.either(literal, chosen)
+            left_out.append([-literal])
+    counter = encoding.total(left_out, hopefuls - size(best))
+    while size(best) < bound:
+        encoding.add(-at_least(counter, hopefuls - size(best)))
+        outcome = search(encoding, backend, near=best)
+        if outcome.status == "found":
+            best = raise_capacities(instance, outcome.placed)
+        else:
+            bound = size(best)
+        yield best, bound
+
+
+def _cap_at_stable_matching(options: Options, stable: Ints) -> None:
+    """In HR-LQ no envy-free matching gives a doctor more than the doctor-optimal stable one does.
+
+    Deferred acceptance rejects d at h only when h holds u doctors above d who can get nothing
+    better; with d at h, one of them would be left out and have justified envy.
+    """
+    pairs = options.pairs
+    best = pairs.wishes.start[1:].copy()
+    chosen = pairs.chosen(stable)
+    best[pairs.wishes.owners[chosen]] = chosen
+    options.open = [range(first, end + 1) for first, end in zip(best.tolist(), options.starts[1:])]
+
+
+def _flow_bound(instance: Instance, families: Sequence[Family], options: Options) -> int:
+    usable = np.zeros(len(instance.pairs), np.bool_)
+    open_pairs = [pair for row, end in zip(options.open, options.starts[1:]) for pair in row if pair != end]
+    usable[instance.pairs.slot_of[open_pairs]] = True
+    relaxed = [family.relaxed() for family in families]
+    return size(fill_seats(instance, relaxed, [family.quota.upper for family in relaxed], usable)[0])

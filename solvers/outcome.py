@@ -1,0 +1,71 @@
+"""What a method hands back, in numbers and not yet checked."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from csm.instance import Instance
+from csm.pairs import Ints
+
+BETTER, HERE, WORSE = "better", "here", "worse"
+Case = tuple[int, str]  # a position in a hospital's list, and how that doctor fares next to this hospital
+
+
+class Step(NamedTuple):
+    """One hospital's quotas and envy rule out each of these cases."""
+
+    hospital: int
+    cases: list[Case]
+
+
+class ShortMatching(NamedTuple):
+    """A stable matching of I′ that leaves a hospital short (Theorems 2.6 and 4.3)."""
+
+    placed: Ints
+
+
+class TooFewDoctors(NamedTuple):
+    """A set of doctors from which the hospitals together need more than it has."""
+
+    doctors: list[int]
+
+
+class NoRoster(NamedTuple):
+    hospital: int
+
+
+class Refutation(NamedTuple):
+    """After these steps the formula of one hospital, or of all for None, has no model."""
+
+    steps: list[Step]
+    hospital: int | None = None
+
+
+Evidence = ShortMatching | TooFewDoctors | NoRoster | Refutation
+
+
+@dataclass
+class Outcome:
+    status: str
+    solver: str
+    placed: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
+    reason: str = ""
+    evidence: Evidence | None = None
+    part: list[int] | None = None  # the hospitals of the independent part that the evidence is about
+    hospitals: list[str] = field(default_factory=list)  # those to blame for none
+    shortfalls: dict[str, int] = field(default_factory=dict)
+    statistics: dict[str, int] = field(default_factory=dict)
+    trace: list[dict[str, list[tuple[str, str]]]] = field(default_factory=list)
+    maximal: bool = False
+    upper_bound: int | None = None
+
+
+def no_roster(instance: Instance, hospital: int, solver: str) -> Outcome:
+    name, quota = instance.hospitals[hospital], instance.quotas[hospital]
+    outcome = Outcome("none", solver, evidence=NoRoster(hospital), hospitals=[name])
+    outcome.reason = f"no roster meets the quotas of {name}"
+    if quota.lower > quota.size:
+        outcome.reason += f": it needs {quota.lower} and has {quota.size} acceptable"
+        outcome.shortfalls = {name: quota.lower - quota.size}
+    return outcome

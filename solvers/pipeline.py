@@ -1,0 +1,119 @@
+"""`auto`: the polynomial solvers where they apply, and elsewhere the cheapest method first.
+
+1. Split the market into independent parts, and solve the paramodular ones in polynomial time.
+2. Offer rounds look for a witness; counting looks for a refutation.
+3. Probing narrows the doctors' options, which may refute.
+4. SAT decides what is left.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from csm.checker import check_assignment
+from csm.families.structure import Family
+from csm.instance import Instance
+from csm.pairs import NOWHERE, Ints
+from solvers.counting import count_out
+from solvers.hrlq import solve_hrlq
+from solvers.offer_rounds import offer_rounds
+from solvers.options import Options
+from solvers.outcome import Outcome
+from solvers.paramodular import solve_paramodular, stable_candidate, unstaffable
+from solvers.parts import Part, components
+from solvers.probing import probe
+from solvers.sat.encoding import MarketEncoding
+from solvers.sat.search import search
+from solvers.sat.small_hospital import SMALL
+
+_BY_EFFORT = ("hrlq", "paramodular", "offer-rounds", "sat")
+
+
+def is_paramodular(families: Sequence[Family]) -> bool:
+    return all(family.kind != "general" for family in families)
+
+
+def solve_auto(instance: Instance, families: Sequence[Family], backend: str, stable: bool = False) -> Outcome:
+    if is_paramodular(families):
+        return solve_polynomial(instance, families, stable)
+    easy: list[int] = []
+    hard = []
+    for hospitals in components(instance):
+        if is_paramodular([families[hospital] for hospital in hospitals]):
+            easy += hospitals
+        else:
+            hard.append(hospitals)
+    parts = [Part(instance, hospitals) for hospitals in ([sorted(easy)] if easy else []) + sorted(hard, key=len)]
+
+    # Every part gets the cheap methods before any gets the expensive ones.
+    outcomes = []
+    for part in parts:
+        outcomes.append(_cheaply(part.instance, [families[h] for h in part.hospitals], stable))
+        if outcomes[-1].status == "none":
+            return _about(part, outcomes[-1])
+    whole = Outcome("found", _BY_EFFORT[0], np.full(len(instance.doctors), NOWHERE, np.int32))
+    statistics = Counter[str]()
+    for part, outcome in zip(parts, outcomes):
+        if outcome.status == "unknown":
+            outcome = _exactly(part.instance, outcome.placed, backend, stable)
+        if outcome.status == "none":
+            return _about(part, outcome)
+        assigned = outcome.placed != NOWHERE
+        whole.placed[part.doctors[assigned]] = part.hospitals[outcome.placed[assigned]]
+        whole.solver = max(whole.solver, outcome.solver, key=_BY_EFFORT.index)
+        statistics.update(outcome.statistics)
+    whole.statistics = dict(statistics)
+    return whole
+
+
+def solve_polynomial(instance: Instance, families: Sequence[Family], stable: bool = False) -> Outcome:
+    plain = all(family.kind == "plain" for family in families)
+    if not stable:
+        return solve_hrlq(instance) if plain else solve_paramodular(instance, families)
+    solver = "hrlq" if plain else "paramodular"
+    if outcome := unstaffable(instance, families, solver):
+        return outcome
+    placed = stable_candidate(instance, families)
+    report = check_assignment(instance, placed)
+    if report.feasible:
+        return Outcome("found", solver, placed)
+    return Outcome("none", solver, reason=f"under deferred acceptance, {report.violations[0].message}")
+
+
+def _about(part: Part, outcome: Outcome) -> Outcome:
+    outcome.part = part.hospitals.tolist()
+    return outcome
+
+
+def _cheaply(instance: Instance, families: Sequence[Family], stable: bool) -> Outcome:
+    """An answer, or unknown with an assignment to start from."""
+    if is_paramodular(families):
+        return solve_polynomial(instance, families, stable)
+    placed = offer_rounds(instance, families)
+    report = check_assignment(instance, placed)
+    if report.stable if stable else report.envy_free:
+        return Outcome("found", "offer-rounds", placed)
+    outcome = count_out(instance, families)
+    outcome.placed = placed
+    return outcome
+
+
+def worth_probing(instance: Instance) -> list[int]:
+    """Unit propagation does as much for a small hospital, whose clauses are its prime implicates."""
+    return [h for h, quota in enumerate(instance.quotas) if quota.size > SMALL and not quota.oracle]
+
+
+def _exactly(instance: Instance, near: Ints, backend: str, stable: bool) -> Outcome:
+    options = Options(instance.pairs)
+    refutation = probe(instance, options, worth_probing(instance))
+    if refutation.hospital is not None:
+        name = instance.hospitals[refutation.hospital]
+        reason = f"every roster still open to {name} breaks its quotas or causes envy"
+        outcome = Outcome("none", "probing", reason=reason, hospitals=[name])
+    else:
+        encoding = MarketEncoding(instance, options, "stable" if stable else "envy-free")
+        outcome = search(encoding, backend, near if refutation.steps else None)
+    outcome.evidence = refutation if outcome.status == "none" else None
+    outcome.statistics["pruning_steps"] = len(refutation.steps)
+    return outcome

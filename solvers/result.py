@@ -1,0 +1,34 @@
+"""The answer as a user sees it."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from csm.formats.documents import header
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`status` is found, none or unknown. A matching is here only after the checker has passed it."""
+
+    status: str
+    solver: str
+    objective: str = "exists"
+    placed: int | None = None
+    stable: bool | None = None
+    maximal: bool | None = None
+    optimal: bool | None = None
+    upper_bound: int | None = None
+    reason: str = ""
+    hospitals: list[str] = field(default_factory=list)
+    shortfalls: dict[str, int] = field(default_factory=dict)
+    ties: dict[str, object] | None = None
+    certificate: str | None = None
+    statistics: dict[str, int] = field(default_factory=dict)
+    trace: list[dict[str, list[tuple[str, str]]]] = field(default_factory=list, repr=False)
+    matching: dict[str, str] | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `solve --json` prints; fields that do not apply are left out, except `matching`."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        kept = {key: value for key, value in values.items() if value not in (None, "", {}, [])}
+        return {**header("result"), **kept, "matching": self.matching}

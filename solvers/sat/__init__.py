@@ -1,0 +1,1 @@
+"""The SAT encoding, and the way to python-sat."""

@@ -1,0 +1,127 @@
+"""A market, or one hospital of it, as CNF.
+
+Certificates are tied to their instance by encoding it again, so the exact clauses are part of
+certificate format 1. A change to them needs a new version, and this one kept beside it.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import combinations
+
+from csm.errors import InputError, shown
+from csm.families.enumeration import oracle_accepts
+from csm.formats.dimacs import format_dimacs
+from csm.instance import Instance
+from csm.pairs import Ints
+from csm.quota import Quota, mask_of
+from solvers.options import Options
+from solvers.outcome import BETTER, HERE, WORSE, Case
+from solvers.sat.cnf import FALSE, TRUE, Cnf
+from solvers.sat.hospital import encode_hospital
+
+SHORT_LIST = 4
+
+
+class MarketEncoding(Cnf):
+    """Its models are the envy-free matchings (or the feasible, or the stable ones) within the options.
+
+    Variable k + 2 says that pair k is matched; variable 1 is true.
+    """
+
+    def __init__(self, instance: Instance, options: Options | None = None, demand: str = "envy-free") -> None:
+        super().__init__()
+        self.instance, self.stable = instance, demand == "stable"
+        pairs = instance.pairs
+        options = options or Options(pairs)
+        self.variables += len(pairs)
+        self.here = list(range(2, len(pairs) + 2))
+        self.content: list[Sequence[int]] = []
+        self.assigned = [self._doctor(*span) for span in zip(options.starts, options.starts[1:], options.open)]
+        if demand == "feasible":
+            self.content = [(TRUE,)] * len(pairs)
+        self.first_clauses = []  # by hospital
+        for quota, row in zip(instance.quotas, pairs.pairs_at):
+            self.first_clauses.append(len(self.clauses))
+            here, content = [self.here[pair] for pair in row], [self.content[pair] for pair in row]
+            encode_hospital(self, quota, here, content, self.stable)
+
+    def _doctor(self, first: int, end: int, open_options: Sequence[int]) -> Sequence[int]:
+        """At most one hospital. Returns a clause that says the doctor has one."""
+        so_far: tuple[int, ...] = ()
+        worst = open_options[-1] if open_options else end
+        for pair in range(first, end):
+            chosen = self.here[pair]
+            if pair not in open_options:
+                self.add(-chosen)
+                self.here[pair] = FALSE
+            else:
+                for earlier in so_far:
+                    self.clauses.append((-earlier, -chosen))
+                long = so_far and len(open_options) > SHORT_LIST
+                so_far = (self.either(so_far[0], chosen),) if long else (*so_far, chosen)
+            self.content.append(so_far if pair < worst else (TRUE,))
+        if end not in open_options:
+            self.add(*so_far)
+        return so_far
+
+    def assignment(self, model: Sequence[int]) -> Ints:
+        pairs = self.instance.pairs
+        return pairs.assignment(literal - 2 for literal in model[1 : len(pairs) + 1] if literal > 0)
+
+    def phases(self, placed: Ints) -> list[int]:
+        chosen = set(self.instance.pairs.chosen(placed).tolist())
+        return [x if pair in chosen else -x for pair, x in enumerate(self.here) if x != FALSE]
+
+    def oracle_cuts(self, model: Collection[int]) -> Iterator[list[int]]:
+        """Clauses against a model that an oracle rejects. An oracle has no clauses until then."""
+        for quota, row in zip(self.instance.quotas, self.instance.pairs.pairs_at):
+            if not quota.oracle:
+                continue
+            here = [self.here[pair] for pair in row]
+            held = [d for d, literal in enumerate(here) if literal in model]
+            roster = mask_of(held)
+            other_roster = [-x if x in model else x for x in here]
+            if quota.oracle.q(roster) < len(held):
+                yield [-here[d] for d in held]
+            elif not oracle_accepts(quota, roster):
+                yield [x for x in here if x not in model]
+            else:
+                for d, pair in enumerate(row):
+                    changes = [1 << other for other in held if other > d] + [0] * self.stable
+                    wants = not any(x in model for x in self.content[pair])
+                    if wants and any(oracle_accepts(quota, roster ^ 1 << d ^ bit) for bit in changes):
+                        yield [*self.content[pair], *other_roster]
+
+
+class HospitalEncoding(Cnf):
+    """One hospital alone: each candidate does better elsewhere, is here, or does worse. A relaxation."""
+
+    def __init__(self, quota: Quota, sides: Sequence[tuple[bool, bool, bool]]) -> None:
+        super().__init__()
+        self.cases: dict[Case, int] = {}
+        for position, possible in enumerate(sides):
+            literals = [FALSE if not can else TRUE if sum(possible) == 1 else self.fresh() for can in possible]
+            self.add(*literals)
+            for first, second in combinations(literals, 2):
+                self.add(-first, -second)
+            self.cases.update(zip(((position, side) for side in (BETTER, HERE, WORSE)), literals))
+        everyone = range(quota.size)
+        encode_hospital(
+            self, quota, [self.cases[d, HERE] for d in everyone], [(-self.cases[d, WORSE],) for d in everyone]
+        )
+
+
+def require_no_oracle(instance: Instance) -> None:
+    for name, quota in zip(instance.hospitals, instance.quotas):
+        if quota.oracle:
+            raise InputError(f"hospital {shown(name)} has its quotas as Python functions, which no file can hold")
+
+
+def export_cnf(instance: Instance) -> str:
+    """The `sat` solver's formula as DIMACS text; comments name the variable of each pair."""
+    require_no_oracle(instance)
+    encoding, wishes = MarketEncoding(instance), instance.pairs.wishes
+    legend = (
+        f"{variable} = {instance.doctors[doctor]!a} at {instance.hospitals[hospital]!a}"
+        for variable, doctor, hospital in zip(encoding.here, wishes.owners.tolist(), wishes.entries.tolist())
+    )
+    return format_dimacs(encoding.variables, encoding.clauses, legend)

@@ -1,0 +1,41 @@
+"""The exact solver: encode, call the back end, read the matching off the model."""
+
+from collections.abc import Sequence
+
+from csm.families.structure import Family
+from csm.instance import Instance
+from csm.pairs import Ints
+from solvers.outcome import Outcome, Refutation
+from solvers.paramodular import unstaffable
+from solvers.sat.backend import run_sat
+from solvers.sat.encoding import MarketEncoding
+
+
+def solve_sat(instance: Instance, families: Sequence[Family], backend: str, demand: str = "envy-free") -> Outcome:
+    outcome = search(MarketEncoding(instance, demand=demand), backend)
+    if outcome.status == "none" and (plain := unstaffable(instance, [f.relaxed() for f in families], "sat")):
+        outcome.reason, outcome.hospitals = plain.reason, plain.hospitals
+    return outcome
+
+
+def search(encoding: MarketEncoding, backend: str, near: Ints | None = None, conflicts: int | None = None) -> Outcome:
+    """Find a model, starting `near` an assignment; unknown only when `conflicts` runs out."""
+    phases = () if near is None else encoding.phases(near)
+    has_oracle = any(quota.oracle for quota in encoding.instance.quotas)
+    while True:
+        answer = run_sat(encoding.clauses, backend, phases, conflicts)
+        cuts = list(encoding.oracle_cuts(set(answer.model))) if answer.satisfiable and has_oracle else []
+        if not cuts:
+            break
+        for cut in cuts:
+            encoding.add(*cut)
+    if answer.satisfiable:
+        outcome = Outcome("found", "sat", encoding.assignment(answer.model))
+    elif answer.satisfiable is None:
+        outcome = Outcome("unknown", "sat")
+    else:
+        outcome = Outcome("none", "sat", reason="the SAT encoding has no model", evidence=Refutation([]))
+    outcome.statistics = {"variables": encoding.variables, "clauses": len(encoding.clauses)}
+    if answer.conflicts is not None:
+        outcome.statistics["conflicts"] = answer.conflicts
+    return outcome

@@ -1,0 +1,151 @@
+"""The one way in to the solvers: choose a method, hold it to its limit, and check what it finds."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from csm.checker import check_assignment
+from csm.errors import InputError, InternalError, require_choice, shown, warn
+from csm.families.structure import Family, families_of
+from csm.formats.files import PathLike
+from csm.instance import Instance
+from solvers.brute_force import solve_brute_force
+from solvers.deadline import latest, require_seconds
+from solvers.fixed_point import solve_fixed_point
+from solvers.hrlq import solve_hrlq
+from solvers.maximal import make_maximal
+from solvers.maximum import improve, size, trivial_bound
+from solvers.outcome import Outcome
+from solvers.paramodular import solve_paramodular
+from solvers.pipeline import solve_auto, solve_polynomial
+from solvers.result import Result
+from solvers.sat.backend import BACKENDS, DEFAULT_BACKEND
+from solvers.sat.search import solve_sat
+
+SOLVERS = ("auto", "hrlq", "paramodular", "fixed-point", "sat", "brute-force")
+OBJECTIVES = ("exists", "maximal", "maximum")
+_POLYNOMIAL = ("hrlq", "paramodular", "fixed-point")
+
+
+@dataclass(frozen=True)
+class Request:
+    solver: str = "auto"
+    objective: str = "exists"
+    backend: str = DEFAULT_BACKEND
+    stable: bool = False
+    trace: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("solver", self.solver, SOLVERS)
+        require_choice("objective", self.objective, OBJECTIVES)
+        require_choice("back end", self.backend, BACKENDS)
+        if self.objective == "maximum" and self.solver in _POLYNOMIAL:
+            raise InputError(f"{self.solver} cannot find a maximum; use the solver auto, sat or brute-force")
+        if self.stable and (self.objective != "exists" or self.solver == "fixed-point"):
+            raise InputError("a stable matching is asked for with the objective exists, and not of fixed-point")
+        if self.trace and self.solver != "fixed-point":
+            raise InputError("only the solver fixed-point records a trace")
+
+
+def solve(
+    instance: Instance,
+    solver: str = "auto",
+    objective: str = "exists",
+    time_limit: float | None = None,
+    *,
+    backend: str = DEFAULT_BACKEND,
+    stable: bool = False,
+    trace: bool = False,
+    certificate: PathLike | None = None,
+) -> Result:
+    """Decide whether the instance has an envy-free matching (with `stable`, a stable one).
+
+    `certificate` names a folder for evidence that `check_certificate` can verify.
+    """
+    request = Request(solver, objective, backend, stable, trace)
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance from load, from_dicts or from_tables, found {shown(instance)}")
+    seconds = None if time_limit is None else require_seconds("the time limit", time_limit)
+    if certificate is not None:
+        from solvers.certificates import writing
+
+        if stable:
+            raise InputError("certificates are about envy-free matchings, not stable ones")
+        writing.prepare(instance, certificate)
+    started = time.monotonic()
+    outcome = latest(lambda: _outcomes(instance, request), seconds)
+    outcome = outcome or Outcome("unknown", solver, reason=f"undecided at the time limit of {seconds:g} s")
+    result = _checked(instance, request, outcome)
+    if certificate is None or outcome.status == "unknown":
+        return result
+    left = None if seconds is None else seconds - (time.monotonic() - started)
+    files = latest(lambda: [writing.evidence_files(instance, outcome)], left if result.matching is None else None)
+    if files is None:
+        warn("the time limit passed before the certificate was ready, so none was written")
+        return result
+    writing.write(certificate, files)
+    return replace(result, certificate=str(certificate))
+
+
+def _outcomes(instance: Instance, request: Request) -> Iterator[Outcome]:
+    """Ever better answers, so that a time limit can keep the latest."""
+    families = families_of(instance.quotas)
+    outcome = _decide(instance, families, request)
+    if outcome.status != "found" or request.objective == "exists" or outcome.maximal:
+        yield outcome
+        return
+    outcome.upper_bound = trivial_bound(instance)
+    yield outcome
+    outcome = replace(outcome, placed=make_maximal(instance, families, outcome.placed), maximal=True)
+    yield outcome
+    if request.objective == "maximum":
+        for placed, bound in improve(instance, families, outcome.placed, request.backend):
+            yield replace(outcome, placed=placed, upper_bound=bound)
+
+
+def _decide(instance: Instance, families: Sequence[Family], request: Request) -> Outcome:
+    solver, stable = request.solver, request.stable
+    if solver == "auto":
+        return solve_auto(instance, families, request.backend, stable)
+    if solver == "sat":
+        return solve_sat(instance, families, request.backend, "stable" if stable else "envy-free")
+    if solver == "brute-force":
+        return solve_brute_force(instance, request.objective != "exists", stable)
+    for name, family in zip(instance.hospitals, families):
+        if family.kind == "general" or (solver == "hrlq" and family.kind != "plain"):
+            why = "classes or sections" if solver == "hrlq" else "overlapping quotas not known to be paramodular"
+            raise InputError(f"the solver {solver} does not apply: hospital {shown(name)} has {why}; use auto")
+    if stable:
+        return replace(solve_polynomial(instance, families, stable), solver=solver)
+    if solver == "fixed-point":
+        return solve_fixed_point(instance, families, request.trace)
+    return solve_hrlq(instance) if solver == "hrlq" else solve_paramodular(instance, families)
+
+
+def _checked(instance: Instance, request: Request, outcome: Outcome) -> Result:
+    result = Result(
+        status=outcome.status,
+        solver=outcome.solver,
+        objective="stable" if request.stable else request.objective,
+        reason=outcome.reason,
+        hospitals=outcome.hospitals,
+        shortfalls=outcome.shortfalls,
+        ties=instance.ties,
+        statistics=outcome.statistics,
+        trace=outcome.trace,
+    )
+    if outcome.status != "found":
+        return result
+    report = check_assignment(instance, outcome.placed)
+    if not (report.stable if request.stable else report.envy_free):
+        fault = (report.violations or report.envy or report.blocking_pairs)[0]
+        if any(quota.oracle for quota in instance.quotas):
+            raise InputError(f"the functions p and q do not seem to be paramodular as promised: {fault}")
+        raise InternalError(f"the checker rejected the matching of {outcome.solver}: {fault}")
+    placed = size(outcome.placed)
+    result = replace(result, matching=instance.matching(outcome.placed), placed=placed, stable=report.stable)
+    if request.objective != "exists":
+        result = replace(result, maximal=outcome.maximal)
+    if request.objective == "maximum":
+        result = replace(result, optimal=placed == outcome.upper_bound, upper_bound=outcome.upper_bound)
+    return result
