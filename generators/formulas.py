@@ -108,3 +108,11 @@ def _disguised(clauses: list[Clause], variables: int, random: Random) -> list[li
         random.shuffle(clause)
     random.shuffle(renamed)
     return renamed
+
+
+def random_3sat(variables: int, seed: int = 0, ratio: float = 4.26) -> Formula:
+    """Uniform 3-SAT, not in (3,B2) form. Near the default ratio of clauses about half are satisfiable."""
+    variables = whole_number("variables", variables, 3, MOST_VARIABLES // 100)
+    random = Random(whole_number("seed", seed))
+    triples = (random.sample(range(1, variables + 1), 3) for _ in range(round(ratio * variables)))
+    return Formula(([v * random.choice((1, -1)) for v in triple] for triple in triples), variables)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -105,7 +106,7 @@ def _by_integer_program(instance: Instance) -> Ints | None:
 
     pairs = instance.pairs
     starts = pairs.wishes.start.tolist()
-    rows: list[tuple[Sequence[int], int, int]] = [(range(a, b), 0, 1) for a, b in zip(starts, starts[1:])]
+    rows: list[tuple[Sequence[int], int, int]] = [(range(a, b), 0, 1) for a, b in pairwise(starts)]
     for quota, row in zip(instance.quotas, pairs.pairs_at):
         rows.append((row, quota.lower, min(quota.upper, quota.size)))
         rows += (([row[d] for d in c.members], c.lower, min(c.upper, quota.size)) for c in quota.classes)

@@ -33,7 +33,7 @@ def gale_shapley(pairs: Pairs, capacities: Sequence[int]) -> Ints:
     A full hospital keeps a bar at its worst doctor. The bar only moves up the list, so finding
     the next worst costs O(|E|) in all.
     """
-    hospital_of, slot_of, doctor_in = pairs.wishes.entries.data, pairs.slot_of.data, pairs.rankings.entries.data
+    hospital_of, slot_of, doctor_in = (pairs.wishes.entries.data, pairs.slot_of.data, pairs.rankings.entries.data)
     starts = pairs.rankings.start.tolist()
     ends, next_pair = pairs.wishes.start[1:].data, pairs.wishes.start[:-1].copy().data
     room = list(capacities)

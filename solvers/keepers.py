@@ -4,7 +4,7 @@ The matroid is that of the subsets of acceptable rosters of at most `size` docto
 size = p(A) its rank function is the paper's p̄.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from heapq import heappop, heappush, heappushpop
 from typing import Protocol
 
@@ -25,9 +25,9 @@ class Keeper(Protocol):
 
 
 def keeper_for(family: Family, size: int) -> Keeper:
+    keepers: dict[str, Callable[[Family, int], Keeper]]
     keepers = {"plain": _Uniform, "laminar": _Laminar, "staffing": _Staffing, "g-matroid": _ByRank}
-    keeper: Keeper = keepers[family.kind](family, size)
-    return keeper
+    return keepers[family.kind](family, size)
 
 
 class _Uniform:

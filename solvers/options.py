@@ -27,7 +27,7 @@ class Options:
 
     def rule_out(self, hospital: int, cases: Iterable[Case]) -> None:
         for position, side in cases:
-            pair, doctor = self.pairs.pairs_at[hospital][position], self.pairs.rankings.rows[hospital][position]
+            pair, doctor = (self.pairs.pairs_at[hospital][position], self.pairs.rankings.rows[hospital][position])
             self.open[doctor] = [
                 option
                 for option in self.open[doctor]

@@ -87,7 +87,9 @@ def random_market(family, seed, doctors=(2, 6), hospitals=(2, 3), density=0.7):
 
     def around(count):
         lower = max(0, count - random.choice((0, 0, 0, 0, 1, 2))) + (random.random() < 0.03)
-        return {"lower": lower} | ({"upper": max(lower, count) + random.choice((0, 0, 1))} if random.random() < 0.8 else {})
+        return {"lower": lower} | (
+            {"upper": max(lower, count) + random.choice((0, 0, 1))} if random.random() < 0.8 else {}
+        )
 
     def nested(members):
         if len(members) < 2:

@@ -78,9 +78,7 @@ def truncate(instance: Instance, sizes: Mapping[str, int]) -> Instance:
     return instance.with_quotas(quotas)
 
 
-def paramodularity_counterexample(
-    p: SetFunction, q: SetFunction, ground: Iterable[str]
-) -> Counterexample | None:
+def paramodularity_counterexample(p: SetFunction, q: SetFunction, ground: Iterable[str]) -> Counterexample | None:
     """Sets B, B′ on which (p, q) is not paramodular, or None if it is."""
     names = sorted(set(ground))
     _require_small("the ground set", len(names))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from csm.errors import InputError, located, shown
-from csm.formats.files import PathLike, label, read_text
+from csm.formats.files import PathLike, label, read_text, write_file
 from csm.formula import MOST_VARIABLES, Clause, Formula
 
 MOST_CLAUSES = 10**8
@@ -16,6 +16,10 @@ def load_formula(path: PathLike) -> Formula:
     with located(label(path)):
         # Only a comment can hold anything but ASCII, so the code page does not matter.
         return parse_dimacs(read_text(path, fallback="latin-1"))
+
+
+def save_formula(formula: Formula, path: PathLike) -> None:
+    write_file(path, format_dimacs(formula.variables, formula.clauses))
 
 
 def _sizes(line: str) -> tuple[int, int]:

@@ -134,16 +134,19 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         if os.path.exists(path) and not os.path.isfile(path):
             Path(path).write_bytes(data)  # a pipe or a device cannot be replaced
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            with replacing(Path(os.path.realpath(path))) as stream:
+                stream.write(data)
 
 
-def _replace(target: Path, data: bytes) -> None:
+@contextmanager
+def replacing(target: Path) -> Iterator[io.BufferedWriter]:
+    """A stream whose content takes the target's place if all goes well."""
     draft = target.with_name(f".envyfree-{os.getpid()}-{os.urandom(4).hex()}.tmp")
     try:
         with open(draft, "xb") as stream:
             if target.exists():
                 os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
-            stream.write(data)
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(draft, target)

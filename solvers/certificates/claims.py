@@ -21,7 +21,10 @@ def fingerprint(instance: Instance) -> str:
         return [bounded.lower, None if bounded.upper == UNBOUNDED else bounded.upper]
 
     quotas = [
-        [limits(quota), *([[group.members, limits(group)] for group in groups] for groups in (quota.classes, quota.sections))]
+        [
+            limits(quota),
+            *([[group.members, limits(group)] for group in groups] for groups in (quota.classes, quota.sections)),
+        ]
         for quota in instance.quotas
     ]
     digest = hashlib.sha256(json.dumps([instance.doctors, instance.hospitals, quotas]).encode())
@@ -41,4 +44,4 @@ def formulas(instance: Instance, refutation: Refutation) -> Iterator[tuple[str, 
     if refutation.hospital is None:
         yield "formula", MarketEncoding(instance, options)
     else:
-        yield "formula", HospitalEncoding(instance.quotas[refutation.hospital], options.sides(refutation.hospital))
+        yield ("formula", HospitalEncoding(instance.quotas[refutation.hospital], options.sides(refutation.hospital)))

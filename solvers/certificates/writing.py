@@ -30,7 +30,7 @@ def prepare(instance: Instance, folder: PathLike) -> None:
 
 def evidence_files(whole: Instance, outcome: Outcome) -> dict[str, str]:
     index: dict[str, Any] = {**header("certificate"), "instance": fingerprint(whole), "status": outcome.status}
-    instance, files = whole, {}
+    instance, files = whole, dict[str, str]()
     if outcome.part is not None and len(outcome.part) < len(whole.hospitals):
         instance = Part(whole, outcome.part).instance
         index["part"] = list(instance.hospitals)

@@ -63,7 +63,7 @@ class _Counted:
 
         self.full: dict[Node, int] = {}
         self.scant: dict[Node, int] = {}
-        totals = []
+        totals: list[Counter] = []
         for t, tree in enumerate(trees):
             parts: list[list[Counter]] = [[] for _ in tree.parent]
             for homes, counter in kinds.items():

@@ -35,7 +35,7 @@ def search(encoding: MarketEncoding, backend: str, near: Ints | None = None, con
         outcome = Outcome("unknown", "sat")
     else:
         outcome = Outcome("none", "sat", reason="the SAT encoding has no model", evidence=Refutation([]))
-    outcome.statistics = {"variables": encoding.variables, "clauses": len(encoding.clauses)}
+    outcome.statistics = {"cnf_variables": encoding.variables, "cnf_clauses": len(encoding.clauses)}
     if answer.conflicts is not None:
         outcome.statistics["conflicts"] = answer.conflicts
     return outcome
