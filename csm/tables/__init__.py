@@ -1,0 +1,1 @@
+"""Markets from tables: CSV folders, xlsx workbooks and DataFrames."""

@@ -1,0 +1,78 @@
+"""A result as JSON, CSV or xlsx."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from csm.errors import InputError, located
+from csm.formats.documents import dump_json
+from csm.formats.files import PathLike, suffix, write_file
+from csm.formats.spreadsheets import format_csv, format_xlsx
+from csm.instance import Instance
+from csm.pairs import NOWHERE, Ints
+from csm.quota import UNBOUNDED
+from solvers.result import Result
+
+
+def require_result_format(path: PathLike) -> None:
+    if suffix(path) not in ("", ".json", ".csv", ".xlsx"):
+        raise InputError(f"{path}: a result is written as .json, .csv or .xlsx")
+
+
+def assignment_of(instance: Instance, result: Result) -> Ints:
+    number, matching = instance.hospital_names.number.get, result.matching or {}
+    return np.array([number(matching.get(doctor, ""), NOWHERE) for doctor in instance.doctors], np.int32)
+
+
+def tie_rule(result: Result) -> str:
+    ties = result.ties or {}
+    return f"{ties.get('rule')}" + (f", seed {ties['seed']}" if "seed" in ties else "")
+
+
+def save_result(instance: Instance, result: Result, path: PathLike, notes: dict[str, Any] | None = None) -> None:
+    """Write a result in the format of the extension. `notes` are further entries for JSON and xlsx."""
+    require_result_format(path)
+    document = result.to_dict()
+    document |= {**(notes or {}), "matching": document.pop("matching")}
+    content: str | bytes
+    with located(str(path)):
+        if suffix(path) == ".csv":
+            content = format_csv(_matching_rows(instance, result))
+        elif suffix(path) == ".xlsx":
+            sheets = {"matching": _matching_rows(instance, result), "hospitals": _hospital_rows(instance, result)}
+            content = format_xlsx({**sheets, "summary": _summary_rows(document)})
+        else:
+            content = dump_json(document)
+    write_file(path, content)
+
+
+def _matching_rows(instance: Instance, result: Result) -> Iterator[Sequence[object]]:
+    rule = [tie_rule(result)] if result.ties else []
+    yield ["doctor", "hospital", "rank", *["ties"] * len(rule)]
+    if result.matching is not None:
+        ranks = instance.pairs.ranks(assignment_of(instance, result)).tolist()
+        for doctor, rank in zip(instance.doctors, ranks):
+            yield [doctor, result.matching.get(doctor), rank or None, *rule]
+
+
+def _hospital_rows(instance: Instance, result: Result) -> Iterator[Sequence[object]]:
+    yield ["hospital", "placed", "lower", "upper"]
+    fill = instance.pairs.fill(assignment_of(instance, result)).tolist()
+    for name, count, quota in zip(instance.hospitals, fill, instance.quotas):
+        upper = None if quota.upper == UNBOUNDED else quota.upper
+        yield [name, None if result.matching is None else count, quota.lower, upper]
+
+
+def _summary_rows(document: dict[str, Any]) -> Iterator[Sequence[object]]:
+    def flattened(name: str, value: object) -> Iterator[Sequence[object]]:
+        if isinstance(value, dict | list):
+            for key, inner in value.items() if isinstance(value, dict) else enumerate(value, 1):
+                yield from flattened(f"{name} {key}", inner)
+        else:
+            yield [name, value]
+
+    yield ["key", "value"]
+    for name, value in document.items():
+        if name not in ("matching", "trace"):
+            yield from flattened(name, value)
