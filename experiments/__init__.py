@@ -1,0 +1,1 @@
+"""Verification of the reduction, studies, their runner, and reports."""

@@ -1,0 +1,130 @@
+"""What the analyses share: their result, censored timing, intervals and figure style."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333")  # Okabe and Ito
+TIMING = (
+    "A trial without an answer counts as slower than every finished one, so a median shows as "
+    "“> limit” when half or more have none. PAR-2 charges each of them twice the limit."
+)
+
+
+@dataclass
+class Analysis:
+    method: str
+    findings: list[str] = field(default_factory=list)
+    tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
+    figures: dict[str, tuple[str, Figure]] = field(default_factory=dict)
+
+
+def groups(rows: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    for values, group in rows.groupby(list(by), sort=False, dropna=False):
+        yield dict(zip(by, values)), group
+
+
+def median_time(group: pd.DataFrame) -> float:
+    """Infinite if half the trials or more have no answer."""
+    return float(np.median(group["seconds"].where(group["decided"], math.inf)))
+
+
+def shown_time(group: pd.DataFrame) -> float | str:
+    median = median_time(group)
+    if math.isfinite(median):
+        return median
+    timed_out = (group["cause"][~group["decided"]] == "timeout").all()
+    return f"> {group['limit'].iloc[0]:g}" if timed_out else "failed"
+
+
+def par2(group: pd.DataFrame) -> float:
+    return float(group["seconds"].where(group["decided"], 2 * group["limit"]).mean())
+
+
+def timing_table(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            **key,
+            "trials": len(group),
+            "found": (group["status"] == "found").sum(),
+            "none": (group["status"] == "none").sum(),
+            "undecided": (~group["decided"]).sum(),
+            "median s": shown_time(group),
+            "PAR-2 s": par2(group),
+            "median MB": group["memory_mb"][group["decided"]].median(),
+        }
+        for key, group in groups(rows, by)
+    )
+
+
+def agreement(rows: pd.DataFrame) -> tuple[int, int]:
+    """How many questions two or more solvers answered, and on how many they agree."""
+    answers = rows[rows["decided"]].groupby(["instance", "objective"])["status"].agg(["size", "nunique"])
+    compared = answers[answers["size"] > 1]
+    return len(compared), int((compared["nunique"] == 1).sum())
+
+
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    if not trials:
+        return 0.0, 1.0
+    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
+    return float(low), float(high)
+
+
+def panels(count: int, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(max(5.5, 3.3 * count), 3.5), layout="constrained")
+    axes: list[Axes] = list(figure.subplots(1, count, sharey=sharey, squeeze=False)[0])
+    for axis in axes:
+        axis.spines[["top", "right"]].set_visible(False)
+        axis.grid(alpha=0.25)
+    return figure, axes
+
+
+def styles(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
+    """One colour and marker a name, the same in every panel."""
+    looks = zip(dict.fromkeys(names), cycle(COLOURS), cycle("os^Dv<>"))
+    return {name: {"color": colour, "marker": marker, "markersize": 4} for name, colour, marker in looks}
+
+
+def literal(text: object) -> str:
+    """A label that matplotlib neither reads as mathematics nor hides."""
+    return str(text).replace("$", r"\$").replace("_", " _", str(text).startswith("_"))
+
+
+def legend(figure: Figure) -> None:
+    entries = {text: handle for axis in figure.axes for handle, text in zip(*axis.get_legend_handles_labels())}
+    if entries:
+        columns = min(len(entries), 4 if len(figure.axes) > 1 else 2)
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, frameon=False)
+
+
+def plot_medians(axis: Axes, rows: pd.DataFrame, x: str, series: str, looks: dict[Any, dict[str, Any]]) -> None:
+    """Median time on log axes. A point whose median is past the limit is left out."""
+    for key, line in groups(rows, [series]):
+        points = sorted((cell[x], median_time(group)) for cell, group in groups(line, [x]))
+        if points := [point for point in points if math.isfinite(point[1])]:
+            axis.loglog(*zip(*points), label=literal(key[series]), **looks[key[series]])
+    sizes = sorted(rows[x].dropna().unique())
+    axis.set_xticks(sizes, [f"{size:,.0f}" for size in sizes])
+    axis.set_xticks([], minor=True)
+    axis.set_xlabel(x)
+
+
+def cactus(axis: Axes, rows: pd.DataFrame, series: str) -> None:
+    looks = styles(list(rows[series]))
+    for key, group in groups(rows[rows["decided"]], [series]):
+        times = np.sort(group["seconds"].to_numpy(float))
+        every = max(1, len(times) // 15)
+        axis.semilogy(
+            np.arange(1, len(times) + 1), times, label=literal(key[series]), markevery=every, **looks[key[series]]
+        )
+    axis.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axis.set(xlabel="instances decided", ylabel="seconds each")

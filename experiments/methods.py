@@ -1,0 +1,97 @@
+"""Run one solver on one instance and describe the checked answer."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from csm.checker import check_assignment
+from csm.checker.report import read_assignment
+from csm.errors import InputError, InternalError, require_choice, shown
+from csm.instance import Instance
+from reductions.reduction import Reduction
+from solvers.diagnosis import feasibility
+from solvers.result import Result
+from solvers.sat.backend import BACKENDS, DEFAULT_BACKEND
+from solvers.sat.formulas import satisfy
+from solvers.solve import SOLVERS, Request, solve
+
+OBJECTIVES = ("exists", "maximal", "maximum", "stable", "feasible")
+Method = str | Callable[..., Any]
+# `maximum` stops itself early, so that its best matching is out before the hard limit.
+SHARE_FOR_MAXIMUM = 0.8
+
+
+def _split(method: str) -> tuple[str, str]:
+    solver, _, backend = method.partition(":")
+    return solver, backend or DEFAULT_BACKEND
+
+
+def validate(method: object, objective: str, source: object) -> None:
+    if callable(method):
+        if objective != "exists":
+            raise InputError("a solver function runs with the objective exists only")
+        return
+    solver, backend = _split(str(method))
+    require_choice("solver", solver, (*SOLVERS, "formula"))
+    require_choice("back end", backend, BACKENDS)
+    if solver == "formula":
+        if objective != "exists" or source == "market":
+            raise InputError("the solver formula needs formulas, and the objective exists")
+    elif objective == "feasible":
+        if solver != "auto":
+            raise InputError("the objective feasible goes with the solver auto")
+    else:
+        Request(solver, "exists" if objective == "stable" else objective, backend, objective == "stable")
+
+
+def run_method(
+    method: Method, objective: str, instance: Instance, reduction: Reduction | None, time_limit: float
+) -> dict[str, Any]:
+    started = time.perf_counter()
+    if objective == "feasible":
+        status = {True: "found", False: "none", None: "unknown"}[feasibility(instance)]
+        return {"status": status, "seconds": time.perf_counter() - started}
+    row: dict[str, Any] = {}
+    if callable(method):
+        answer = method(instance)
+    elif (name := _split(method))[0] == "formula":
+        if reduction is None:
+            raise InputError("the solver formula needs a formula")
+        answer, row["conflicts"] = satisfy(reduction.formula, name[1])
+    else:
+        limit = SHARE_FOR_MAXIMUM * time_limit if objective == "maximum" else None
+        stable = objective == "stable"
+        answer = solve(instance, name[0], "exists" if stable else objective, limit, backend=name[1], stable=stable)
+    row["seconds"] = time.perf_counter() - started
+    if reduction and "conflicts" in row and answer is not None:
+        answer = reduction.to_matching(answer)
+    if isinstance(answer, Result):
+        row |= {"status": answer.status, "method": answer.solver, **answer.statistics}
+        if answer.optimal is not None:
+            row |= {"optimal": answer.optimal, "upper_bound": answer.upper_bound}
+        if answer.status == "unknown":
+            row["cause"] = "timeout"
+        answer = answer.matching
+    elif answer is None or isinstance(answer, Mapping):
+        row["status"] = "none" if answer is None else "found"
+    elif isinstance(answer, str) and answer in ("none", "unknown"):
+        row["status"], answer = answer, None
+    else:
+        raise InternalError(f"a solver must return a matching, a Result, None or 'unknown', not {shown(answer)}")
+    return row if answer is None else row | _described(instance, reduction, answer)
+
+
+def _described(instance: Instance, reduction: Reduction | None, matching: Mapping[str, str]) -> dict[str, Any]:
+    try:
+        placed, _ = read_assignment(instance, matching)
+    except InputError as error:
+        raise InternalError(f"the checker rejected the matching: {error}") from None
+    report = check_assignment(instance, placed)
+    if not report.envy_free:
+        raise InternalError(f"the checker rejected the matching: {(report.violations or report.envy)[0]}")
+    if reduction and not reduction.formula.satisfied_by(reduction.to_assignment(matching)):
+        raise InternalError("the matching does not map back to a satisfying assignment")
+    profile = np.bincount(instance.pairs.ranks(placed))[1:].tolist()
+    return {"placed": sum(profile), "ranks": profile, "blocking_pairs": report.blocking_count}

@@ -1,0 +1,115 @@
+"""Where a trial's instance comes from."""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from csm.errors import InputError, located, require_choice, shown
+from csm.formats.dimacs import load_formula
+from csm.formats.files import read_bytes, suffix
+from csm.formats.instances import load
+from csm.formula import Formula
+from csm.instance import Instance
+from generators.formulas import KINDS, generate_formula, random_3sat
+from generators.markets import FAMILIES, generate_market
+from reductions.reduction import VARIANTS, Reduction, reduce
+
+Source = str | Callable[..., Any]
+
+
+def _formula(seed: int, variables: int = 15, kind: str = "random", variant: str = "paper") -> Reduction:
+    formula = random_3sat(variables, seed) if kind == "3sat" else generate_formula(variables, kind, seed)
+    return reduce(formula, variant)
+
+
+def _file(seed: int, file: str, variant: str = "paper", ties: str | None = None, fill: float | None = None) -> object:
+    if suffix(file) == ".cnf":
+        return reduce(load_formula(file), variant)
+    return load(file, ties=ties, seed=seed, fill=fill)
+
+
+def _either(seed: int, **parameters: Any) -> object:
+    return (_formula if "variables" in parameters else generate_market)(seed=seed, **parameters)
+
+
+_BUILT_IN: dict[str, Callable[..., object]] = {
+    "market": generate_market,
+    "formula": _formula,
+    "market-or-formula": _either,
+    "files": _file,
+}
+_CHOICES = {"family": FAMILIES, "kind": (*KINDS, "3sat"), "variant": tuple(VARIANTS)}
+
+
+def validate(source: Source, grid: Mapping[str, list[Any]], base: str) -> None:
+    """Catch a misspelt parameter before the first trial."""
+    if "seed" in grid:
+        raise InputError("seeds are given by the study's own key seeds")
+    if callable(source):
+        try:
+            inspect.signature(source).bind(seed=0, **grid)
+        except TypeError as error:
+            raise InputError(f"{name_of(source)}(seed, ...) does not fit the grid: {error}") from None
+        return
+    require_choice("generator", source, _BUILT_IN)
+    if source == "market-or-formula":
+        source = "formula" if "variables" in grid else "market"
+    for name, values in grid.items():
+        require_choice("parameter", name, list(inspect.signature(_BUILT_IN[source]).parameters))
+        for value in values:
+            if name in _CHOICES:
+                require_choice(name, value, _CHOICES[name])
+            elif name == "file" and not (isinstance(value, str) and Path(base, value).exists()):
+                raise InputError(f"there is no file {shown(value)}")
+            elif name not in ("file", "ties") and isinstance(value, str):
+                raise InputError(f"{name} must be a number, found {shown(value)}")
+
+
+def build(source: Source, parameters: Mapping[str, Any], seed: int, base: str) -> tuple[Instance, Reduction | None]:
+    if source == "files":
+        parameters = {**parameters, "file": str(Path(base, parameters["file"]))}
+    made = (source if callable(source) else _BUILT_IN[source])(seed=seed, **parameters)
+    if isinstance(made, Formula):
+        made = reduce(made)
+    if isinstance(made, Reduction):
+        return made.instance, made
+    if not isinstance(made, Instance):
+        raise InputError(f"{name_of(source)} must return an instance, a formula or a reduction, not {shown(made)}")
+    return made, None
+
+
+def name_of(source: object) -> str:
+    if isinstance(source, functools.partial):
+        return name_of(source.func)
+    return str(getattr(source, "__name__", type(source).__name__) if callable(source) else source)
+
+
+def text_of(function: Callable[..., Any]) -> str:
+    """A function's source and the plain values it refers to; what it calls is not followed."""
+    if isinstance(function, functools.partial):
+        return text_of(function.func) + _plain([*function.args, *function.keywords.items()])
+    if not inspect.isfunction(function):
+        return name_of(function)
+    try:
+        source = inspect.getsource(function)
+    except OSError:  # typed at a prompt
+        source = function.__code__.co_code.hex() + _plain(function.__code__.co_consts)
+    seen = inspect.getclosurevars(function)
+    return source + _plain([*sorted({**seen.globals, **seen.nonlocals}.items()), function.__defaults__])
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return "[" + ",".join(map(_plain, value)) + "]"
+    return repr(value) if isinstance(value, str | int | float) else ""
+
+
+def content_hash(base: str, name: str) -> str:
+    path, digest = Path(base, name), hashlib.sha256()
+    for file in sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]:
+        with located(str(file)):
+            digest.update(read_bytes(file))
+    return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""The built-in studies. To adapt one, copy it and import Study and run_script from envyfree."""

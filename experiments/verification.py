@@ -1,0 +1,135 @@
+"""Test Theorem 3.4 on a formula: SAT on the formula against the CSM solver on its instance."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING
+
+from csm.checker import check
+from csm.errors import InputError, InternalError
+from csm.formula import Formula, holds, violation_of_3b2
+from generators.formulas import KINDS, SMALLEST_UNSAT, generate_formula, random_3sat
+from reductions.reduction import VARIANTS, Reduction, reduce
+from solvers.brute_force import count_matchings
+from solvers.certificates.verifying import check_certificate
+from solvers.deadline import latest, require_seconds
+from solvers.sat.backend import DEFAULT_BACKEND
+from solvers.sat.encoding import MarketEncoding
+from solvers.sat.formulas import satisfy
+from solvers.sat.search import search
+from solvers.solve import solve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHECKS = ("agreement", "forward", "backward", "sizes", "count", "feasible", "certificate")
+COUNTABLE = 6
+DEFAULT_SIZES = (3, 6, 15, 18, 30, 60, 150)
+
+
+@dataclass
+class Verification:
+    """`checks` maps each check that applied to whether it passed."""
+
+    variant: str
+    variables: int
+    normalised: bool
+    satisfiable: bool | None = None
+    status: str = "unknown"
+    checks: dict[str, bool] = field(default_factory=dict)
+    error: str = ""
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, passed in self.checks.items() if not passed]
+
+
+def verify_reduction(
+    formula: Formula,
+    variant: str = "paper",
+    *,
+    backend: str = DEFAULT_BACKEND,
+    certify: bool = False,
+    time_limit: float | None = None,
+) -> Verification:
+    seconds = None if time_limit is None else require_seconds("the time limit", time_limit)
+    reduction = reduce(formula, variant)
+    row = Verification(variant, reduction.normalised.variables, reduction.normalised is not formula)
+    row.checks["sizes"] = _has_the_stated_sizes(reduction, variant)
+
+    def work() -> Iterator[Verification]:
+        try:
+            _compare(reduction, row, backend, certify)
+        except (InternalError, InputError) as error:
+            row.checks["agreement"], row.error = False, str(error)
+        yield row
+
+    return latest(work, seconds) or row
+
+
+def _has_the_stated_sizes(reduction: Reduction, variant: str) -> bool:
+    instance, n, m = reduction.instance, reduction.normalised.variables, len(reduction.normalised.clauses)
+    guards = m if variant == "envy" else 0
+    sizes = len(instance.doctors), len(instance.hospitals), len(instance.pairs)
+    constrained_sets = (len(q.classes) + (q.lower > 0 or q.upper < q.size) for q in instance.quotas)
+    return (
+        violation_of_3b2(reduction.normalised) is None
+        and sizes == (4 * n + 2 * guards, n + m + guards, 8 * n + 3 * guards)
+        and max(constrained_sets, default=0) <= 4
+    )
+
+
+def _compare(reduction: Reduction, row: Verification, backend: str, certify: bool) -> None:
+    formula, instance, checks = reduction.formula, reduction.instance, row.checks
+    assignment, _ = satisfy(formula, backend)
+    row.satisfiable = assignment is not None
+    with tempfile.TemporaryDirectory() as folder:
+        certificate = folder if certify and not row.satisfiable else None
+        result = solve(instance, "sat", backend=backend, certificate=certificate)
+        if certificate and result.status == "none":
+            checks["certificate"] = check_certificate(instance, folder).valid
+    row.status = result.status
+    checks["agreement"] = result.status == ("found" if row.satisfiable else "none")
+    if assignment is not None:
+        checks["forward"] = check(instance, reduction.to_matching(assignment)).envy_free
+    if result.matching is not None:
+        checks["backward"] = formula.satisfied_by(reduction.to_assignment(result.matching))
+    if row.variant == "envy" and result.matching is None:
+        outcome = search(MarketEncoding(instance, demand="feasible"), backend)
+        checks["feasible"] = outcome.status == "found" and check(instance, instance.matching(outcome.placed)).feasible
+    if row.variables <= COUNTABLE:
+        checks["count"] = count_matchings(instance) == predicted_count(reduction.normalised)
+
+
+def predicted_count(formula: Formula) -> int:
+    """Σ over assignments of Π over clauses of the number of true literals."""
+    assignments = (dict(enumerate(values, 1)) for values in product((False, True), repeat=formula.variables))
+    return sum(prod(sum(holds(x, values) for x in clause) for clause in formula.clauses) for values in assignments)
+
+
+def generated_formulas(sizes: Sequence[int], count: int, seed: int) -> Iterator[tuple[str, Formula]]:
+    """Each kind at each size that has it, and small 3-SAT formulas, which need normalising."""
+    for number in range(seed, seed + count):
+        for variables, kind in product(sizes, KINDS):
+            if kind != "unsat" or variables >= SMALLEST_UNSAT:
+                yield f"{kind}-{variables}-seed{number}", generate_formula(variables, kind, number)
+        yield f"3sat-5-seed{number}", random_3sat(5, number, ratio=5.5)
+
+
+def summary_table(rows: Sequence[Verification]) -> "pd.DataFrame":
+    """Passed/tried for each check, by variant, with the two directions apart."""
+    import pandas as pd
+
+    directions = {True: "satisfiable", False: "unsatisfiable", None: "undecided"}
+    cells = []
+    for variant, (truth, direction) in product(VARIANTS, directions.items()):
+        group = [row.checks for row in rows if (row.variant, row.satisfiable) == (variant, truth)]
+        if group or truth is not None:
+            cell = {"variant": variant, "direction": direction, "formulas": len(group)}
+            for name in (name for name in CHECKS if any(name in row.checks for row in rows)):
+                tried = [checks[name] for checks in group if name in checks]
+                cell[name] = f"{sum(tried)}/{len(tried)}" if tried else "–"
+            cells.append(cell)
+    return pd.DataFrame(cells)
