@@ -1,0 +1,5 @@
+import sys
+
+from envyfree.cli import main
+
+sys.exit(main())

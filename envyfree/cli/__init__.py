@@ -1,0 +1,74 @@
+"""The command line: dispatch, and the turning of failures into exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from csm.errors import InputError, InputWarning
+from csm.version import VERSION
+
+BAD_INPUT, OUR_FAULT, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
+# Each command's module is imported only when it is asked for.
+_COMMANDS = {
+    "solve": ("solve", "find an envy-free matching, or show that there is none"),
+    "check": ("check", "check a matching or a certificate"),
+    "explain": ("explain", "say why the hospitals that a doctor prefers did not take them"),
+    "generate": ("generate", "make a (3,B2) formula or a random market"),
+    "reduce": ("reduce", "turn a CNF formula into a CSM instance"),
+    "verify-reduction": ("verify_reduction", "test the reduction on generated formulas, or on yours"),
+    "experiment": ("experiment", "run a study, or report on one"),
+    "convert": ("convert", "write an instance in another format"),
+    "draw": ("draw", "draw a small instance, or a reduced formula"),
+}
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="envyfree",
+        description="Envy-free matchings with lower quotas.",
+        epilog="Exit status: 0 found or passed, 1 none or failed, 2 bad input, 3 undecided, 70 a fault of ours.",
+    )
+    parser.add_argument("--version", action="version", version=f"envyfree {VERSION}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (module, summary) in _COMMANDS.items():
+        # No abbreviations: a later option could make one ambiguous and break a script.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in arguments[:1]:
+            definition = import_module(f"envyfree.cli.{module}")
+            definition.configure(command)
+            command.set_defaults(run=definition.run)
+    return parser.parse_args(arguments)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            options = _parse(sys.argv[1:] if arguments is None else arguments)
+            status: int = options.run(options)
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        return OUR_FAULT
+    except Exception:
+        import traceback
+
+        print(f"{traceback.format_exc()}This is a fault in envyfree; please report it with the input.", file=sys.stderr)
+        return OUR_FAULT

@@ -1,0 +1,24 @@
+import argparse
+
+import envyfree
+from csm.errors import InputError
+from csm.formats.files import suffix, write_file
+from envyfree.cli.options import add_instance, read_instance, require_safe_output
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser, "IN")
+    parser.add_argument("output", metavar="OUT", help=".json, .txt (@Partition), .cnf (the SAT encoding), or -")
+
+
+def run(options: argparse.Namespace) -> int:
+    require_safe_output(options.output, options.instance, options.mapping)
+    if suffix(options.instance) == ".cnf":
+        if suffix(options.output) not in ("", ".cnf"):
+            raise InputError(f"{options.instance}: this is a formula; `envyfree reduce` turns it into an instance")
+        envyfree.save_formula(envyfree.load_formula(options.instance), options.output)
+    elif suffix(options.output) == ".cnf":
+        write_file(options.output, envyfree.export_cnf(read_instance(options)))
+    else:
+        envyfree.save(read_instance(options), options.output)
+    return 0

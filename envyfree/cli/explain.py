@@ -1,0 +1,34 @@
+import argparse
+from dataclasses import asdict
+
+import envyfree
+from csm.errors import located
+from csm.formats.documents import dump_json, header
+from csm.formats.files import label, write_file
+from envyfree.cli.options import add_instance, read_instance, require_one_stdin
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("matching", metavar="MATCHING", help="a result of solve, or doctor,hospital lines")
+    parser.add_argument("--doctor", required=True, metavar="NAME", help="whose outcome to explain")
+    parser.add_argument("--json", action="store_true", help="print the reasons as JSON")
+
+
+def run(options: argparse.Namespace) -> int:
+    require_one_stdin(options.instance, options.matching)
+    instance = read_instance(options)
+    matching = envyfree.load_matching(options.matching, instance, encoding=options.encoding)
+    with located(label(options.instance)):
+        doctor = instance.doctors[instance.doctor_names.find(options.doctor)]
+    with located(label(options.matching)):
+        refusals = envyfree.explain_doctor(instance, matching, doctor)
+    hospital = dict(matching).get(doctor)
+    if options.json:
+        entries = {"doctor": doctor, "hospital": hospital, "refusals": list(map(asdict, refusals))}
+        write_file("-", dump_json({**header("explanation"), **entries}))
+        return 0
+    print(f"{doctor} is at {hospital}, choice {len(refusals) + 1}." if hospital else f"{doctor} is unassigned.")
+    for rank, refusal in enumerate(refusals, 1):
+        print(f"  {rank}. {refusal.hospital}: {refusal.message}.")
+    return 0
