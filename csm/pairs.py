@@ -62,8 +62,16 @@ class RepeatedEntry(Exception):
 def _sorted_keys(side: str, lists: Lists, hospitals: int) -> tuple[NDArray[np.int64], Ints]:
     doctor, hospital = (lists.owners, lists.entries) if side == "doctor" else (lists.entries, lists.owners)
     keys = doctor.astype(np.int64) * hospitals + hospital
-    order = np.argsort(keys).astype(np.int32)
-    keys.sort()
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits < 63:  # then the index rides along, and one sort does
+        keys <<= bits
+        keys |= np.arange(len(keys), dtype=np.int32)
+        keys.sort()
+        order = keys.astype(np.int32) & (1 << bits) - 1
+        keys >>= bits
+    else:
+        order = np.argsort(keys).astype(np.int32)
+        keys.sort()
     repeats = order[1:][keys[1:] == keys[:-1]]
     if len(repeats):
         raise RepeatedEntry(side, int(lists.owners[repeats[0]]), int(lists.entries[repeats[0]]))

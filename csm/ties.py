@@ -1,6 +1,5 @@
 """Ties. The model's preferences are strict, and a tie is only ever broken on request."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
 from functools import cache
 
@@ -22,6 +21,8 @@ class TieBreaker:
         self._ticket = cache(self._draw)
 
     def _draw(self, kind: str, name: str) -> bytes:
+        import hashlib
+
         # One ticket a name: the same in every list, and whatever the order of the file.
         return hashlib.sha256(f"{self.seed}:{kind}:{name}".encode()).digest()
 

@@ -3,17 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from csm.checker import BlockingPair, Envy, Report, Violation, check
-from csm.dictionaries import from_dicts, to_dicts
-from csm.errors import InputError, InputWarning, InternalError
-from csm.formats.instances import load, save
-from csm.formula import Formula, violation_of_3b2
-from csm.instance import Instance
 from csm.version import VERSION as __version__
-from solvers.result import Result
-from solvers.solve import solve
 
 if TYPE_CHECKING:
+    from csm.checker import BlockingPair, Envy, Report, Violation, check
+    from csm.dictionaries import from_dicts, to_dicts
+    from csm.errors import InputError, InputWarning, InternalError
     from csm.families.set_functions import (
         Counterexample,
         acceptable_rosters,
@@ -24,7 +19,10 @@ if TYPE_CHECKING:
         truncate,
     )
     from csm.formats.dimacs import load_formula, save_formula
+    from csm.formats.instances import load, save
     from csm.formats.matchings import load_matching
+    from csm.formula import Formula, violation_of_3b2
+    from csm.instance import Instance
     from csm.tables.sources import from_tables
     from experiments.drawing.output import draw
     from experiments.report import load_trials, write_report
@@ -39,11 +37,21 @@ if TYPE_CHECKING:
     from solvers.certificates.verifying import Verdict, check_certificate
     from solvers.diagnosis import Diagnosis, explain_none
     from solvers.refusals import Refusal, explain_doctor
+    from solvers.result import Result
     from solvers.sat.encoding import export_cnf
     from solvers.saving import save_result
+    from solvers.solve import solve
 
 # Loaded on first use, so that `envyfree solve` starts quickly.
 _LAZY = {
+    "csm.checker": ("BlockingPair", "Envy", "Report", "Violation", "check"),
+    "csm.dictionaries": ("from_dicts", "to_dicts"),
+    "csm.errors": ("InputError", "InputWarning", "InternalError"),
+    "csm.formats.instances": ("load", "save"),
+    "csm.formula": ("Formula", "violation_of_3b2"),
+    "csm.instance": ("Instance",),
+    "solvers.result": ("Result",),
+    "solvers.solve": ("solve",),
     "csm.families.set_functions": (
         "Counterexample",
         "acceptable_rosters",

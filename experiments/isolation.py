@@ -1,5 +1,6 @@
 """Each trial runs in a process of its own, which is watched and killed at its limits."""
 
+import gc
 import json
 import os
 import resource
@@ -11,6 +12,7 @@ import time
 import warnings
 from collections.abc import Generator, Iterable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, NoReturn
 
 import psutil
@@ -26,6 +28,16 @@ Row = dict[str, Any]
 MEGABYTE = 1 << 20
 WATCH_EVERY = 0.01
 LEAST_GENERATION_TIME = 300.0
+# Loaded once by the runner, not inside every trial's time.
+_PRELOADED = (
+    "pysat.solvers",
+    "solvers.pipeline",
+    "solvers.hard_diagnosis",
+    "scipy.sparse.csgraph",
+    "solvers.brute_force",
+    "solvers.fixed_point",
+    "solvers.maximum",
+)
 _CAUSES: dict[type, str] = {MemoryError: "memout", InputError: "refused", InternalError: "invalid"}
 
 
@@ -48,6 +60,7 @@ def _work(trial: Trial, messages: int, noise: int) -> NoReturn:
         os.dup2(noise, 1)
         os.dup2(noise, 2)
         warnings.simplefilter("ignore")
+        gc.freeze()  # or a collection of the runner's objects would land in the trial's time
         idle = _peak_megabytes()
         send(idle=idle)
         try:
@@ -150,10 +163,8 @@ def failed_row(trial: Trial, cause: str) -> Row:
 
 def run_locally(trials: Iterable[Trial], jobs: int) -> Generator[Row, None, None]:
     """Rows in the order that they finish."""
-    # Loaded once here, not inside every trial's time.
-    import pysat.solvers  # noqa: F401
-    import scipy.sparse.csgraph  # noqa: F401
-
+    for module in _PRELOADED:
+        import_module(module)
     waiting, running = iter(trials), list[_Child]()
     with selectors.PollSelector() as selector:
 

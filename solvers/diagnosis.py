@@ -2,27 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-
-import numpy as np
 
 from csm.checker import check_assignment
 from csm.errors import InputError, InternalError, listed
 from csm.families.structure import Family, families_of
 from csm.instance import Instance
-from csm.pairs import Ints
 from solvers.counting import count_out
 from solvers.deadline import latest, require_seconds
 from solvers.outcome import Outcome
-from solvers.pipeline import worth_probing
 from solvers.result import Result
-from solvers.sat.backend import DEFAULT_BACKEND, open_solver
-from solvers.sat.encoding import MarketEncoding
-from solvers.sat.search import search
 from solvers.solve import solve
-
-CONFLICTS = 50_000
-FEW_PAIRS = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +53,10 @@ def _diagnoses(instance: Instance, diagnosis: Diagnosis) -> Iterator[Diagnosis]:
         diagnosis = replace(diagnosis, feasible=False, hospitals=hospitals, message=message)
     yield diagnosis
     if not diagnosis.hospitals:
+        from solvers.hard_diagnosis import conflicting_hospitals
+
         demand = "feasible" if diagnosis.feasible is False else "envy-free"
-        yield replace(diagnosis, hospitals=_core(instance, MarketEncoding(instance, demand=demand)))
+        yield replace(diagnosis, hospitals=conflicting_hospitals(instance, demand))
 
 
 def _lowered_quotas(instance: Instance) -> dict[str, int]:
@@ -89,44 +80,6 @@ def _feasible_matching(instance: Instance, families: Sequence[Family]) -> Outcom
         return outcome
     if check_assignment(instance, outcome.placed).feasible:
         return replace(outcome, status="found")
-    if len(instance.pairs) > FEW_PAIRS and worth_probing(instance):
-        placed = _by_integer_program(instance)
-        if placed is not None and check_assignment(instance, placed).feasible:
-            return replace(outcome, status="found", placed=placed)
-    outcome = search(MarketEncoding(instance, demand="feasible"), DEFAULT_BACKEND, conflicts=CONFLICTS)
-    if outcome.status == "found" and not check_assignment(instance, outcome.placed).feasible:
-        raise InternalError("the checker rejected a matching that SAT found feasible")
-    return outcome
+    from solvers.hard_diagnosis import search_feasible
 
-
-def _by_integer_program(instance: Instance) -> Ints | None:
-    """A candidate only: linear programming counts far better than SAT, but in floating point."""
-    from scipy.optimize import LinearConstraint, milp
-    from scipy.sparse import csr_array
-
-    pairs = instance.pairs
-    starts = pairs.wishes.start.tolist()
-    rows: list[tuple[Sequence[int], int, int]] = [(range(a, b), 0, 1) for a, b in pairwise(starts)]
-    for quota, row in zip(instance.quotas, pairs.pairs_at):
-        rows.append((row, quota.lower, min(quota.upper, quota.size)))
-        rows += (([row[d] for d in c.members], c.lower, min(c.upper, quota.size)) for c in quota.classes)
-    members, lowers, uppers = zip(*rows)
-    columns = [pair for row in members for pair in row]
-    ends = np.cumsum([0, *map(len, members)])
-    matrix = csr_array((np.ones(len(columns)), columns, ends), shape=(len(rows), len(pairs)))
-    constraints = LinearConstraint(matrix, lowers, uppers)
-    answer = milp(np.zeros(len(pairs)), constraints=constraints, integrality=1, options={"node_limit": 20})
-    return None if answer.x is None else pairs.assignment(np.flatnonzero(answer.x > 0.5))
-
-
-def _core(instance: Instance, encoding: MarketEncoding) -> list[str]:
-    """Hospitals whose constraints already contradict each other; all of them if that is hard to find."""
-    switches = [encoding.fresh() for _ in instance.hospitals]
-    bounds = [*encoding.first_clauses, len(encoding.clauses)]
-    clauses = encoding.clauses[: bounds[0]]
-    for switch, first, end in zip(switches, bounds, bounds[1:]):
-        clauses += ((-switch, *clause) for clause in encoding.clauses[first:end])
-    with open_solver("glucose4", clauses) as solver:
-        solver.conf_budget(CONFLICTS // 10)
-        core = set(solver.get_core() if solver.solve_limited(switches) is False else switches)
-    return [name for name, switch in zip(instance.hospitals, switches) if switch in core]
+    return search_feasible(instance)

@@ -18,7 +18,7 @@ from csm.instance import Instance
 from csm.pairs import Ints
 from csm.quota import Quota, mask_of
 from solvers.paramodular import stable_candidate
-from solvers.pipeline import is_paramodular
+from solvers.polynomial import is_paramodular
 
 NOBODY = -1
 

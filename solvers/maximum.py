@@ -11,8 +11,7 @@ from solvers.counting import fill_seats
 from solvers.maximal import raise_capacities
 from solvers.options import Options
 from solvers.paramodular import stable_candidate
-from solvers.pipeline import worth_probing
-from solvers.probing import probe
+from solvers.probing import probe, worth_probing
 from solvers.sat.cnf import FALSE, at_least
 from solvers.sat.encoding import MarketEncoding
 from solvers.sat.search import search

@@ -1,4 +1,4 @@
-"""`auto`: the polynomial solvers where they apply, and elsewhere the cheapest method first.
+"""`auto` on quotas that are not all paramodular: the cheapest method first.
 
 1. Split the market into independent parts, and solve the paramodular ones in polynomial time.
 2. Offer rounds look for a witness; counting looks for a refutation.
@@ -16,27 +16,19 @@ from csm.families.structure import Family
 from csm.instance import Instance
 from csm.pairs import NOWHERE, Ints
 from solvers.counting import count_out
-from solvers.hrlq import solve_hrlq
 from solvers.offer_rounds import offer_rounds
 from solvers.options import Options
 from solvers.outcome import Outcome
-from solvers.paramodular import solve_paramodular, stable_candidate, unstaffable
 from solvers.parts import Part, components
-from solvers.probing import probe
+from solvers.polynomial import is_paramodular, solve_polynomial
+from solvers.probing import probe, worth_probing
 from solvers.sat.encoding import MarketEncoding
 from solvers.sat.search import search
-from solvers.sat.small_hospital import SMALL
 
 _BY_EFFORT = ("hrlq", "paramodular", "offer-rounds", "sat")
 
 
-def is_paramodular(families: Sequence[Family]) -> bool:
-    return all(family.kind != "general" for family in families)
-
-
-def solve_auto(instance: Instance, families: Sequence[Family], backend: str, stable: bool = False) -> Outcome:
-    if is_paramodular(families):
-        return solve_polynomial(instance, families, stable)
+def solve_general(instance: Instance, families: Sequence[Family], backend: str, stable: bool = False) -> Outcome:
     easy: list[int] = []
     hard = []
     for hospitals in components(instance):
@@ -67,20 +59,6 @@ def solve_auto(instance: Instance, families: Sequence[Family], backend: str, sta
     return whole
 
 
-def solve_polynomial(instance: Instance, families: Sequence[Family], stable: bool = False) -> Outcome:
-    plain = all(family.kind == "plain" for family in families)
-    if not stable:
-        return solve_hrlq(instance) if plain else solve_paramodular(instance, families)
-    solver = "hrlq" if plain else "paramodular"
-    if outcome := unstaffable(instance, families, solver):
-        return outcome
-    placed = stable_candidate(instance, families)
-    report = check_assignment(instance, placed)
-    if report.feasible:
-        return Outcome("found", solver, placed)
-    return Outcome("none", solver, reason=f"under deferred acceptance, {report.violations[0].message}")
-
-
 def _about(part: Part, outcome: Outcome) -> Outcome:
     outcome.part = part.hospitals.tolist()
     return outcome
@@ -97,11 +75,6 @@ def _cheaply(instance: Instance, families: Sequence[Family], stable: bool) -> Ou
     outcome = count_out(instance, families)
     outcome.placed = placed
     return outcome
-
-
-def worth_probing(instance: Instance) -> list[int]:
-    """Unit propagation does as much for a small hospital, whose clauses are its prime implicates."""
-    return [h for h, quota in enumerate(instance.quotas) if quota.size > SMALL and not quota.oracle]
 
 
 def _exactly(instance: Instance, near: Ints, backend: str, stable: bool) -> Outcome:

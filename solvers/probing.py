@@ -14,9 +14,15 @@ from solvers.outcome import Case, Refutation, Step
 from solvers.sat.backend import open_solver
 from solvers.sat.cnf import TRUE
 from solvers.sat.encoding import HospitalEncoding
+from solvers.sat.small_hospital import SMALL
 
 CONFLICTS_PER_QUESTION = 2_000
 WORTH_ANOTHER_SWEEP = 0.95
+
+
+def worth_probing(instance: Instance) -> list[int]:
+    """Unit propagation does as much for a small hospital, whose clauses are its prime implicates."""
+    return [h for h, quota in enumerate(instance.quotas) if quota.size > SMALL and not quota.oracle]
 
 
 def impossible_cases(quota: Quota, sides: list[tuple[bool, bool, bool]]) -> list[Case] | None:

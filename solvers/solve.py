@@ -1,4 +1,7 @@
-"""The one way in to the solvers: choose a method, hold it to its limit, and check what it finds."""
+"""The one way in to the solvers: choose a method, hold it to its limit, and check what it finds.
+
+All but the polynomial methods are imported where they are used, so that a small run starts quickly.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -9,18 +12,13 @@ from csm.errors import InputError, InternalError, require_choice, shown, warn
 from csm.families.structure import Family, families_of
 from csm.formats.files import PathLike
 from csm.instance import Instance
-from solvers.brute_force import solve_brute_force
 from solvers.deadline import latest, require_seconds
-from solvers.fixed_point import solve_fixed_point
 from solvers.hrlq import solve_hrlq
-from solvers.maximal import make_maximal
-from solvers.maximum import improve, size, trivial_bound
 from solvers.outcome import Outcome
 from solvers.paramodular import solve_paramodular
-from solvers.pipeline import solve_auto, solve_polynomial
+from solvers.polynomial import is_paramodular, solve_polynomial
 from solvers.result import Result
 from solvers.sat.backend import BACKENDS, DEFAULT_BACKEND
-from solvers.sat.search import solve_sat
 
 SOLVERS = ("auto", "hrlq", "paramodular", "fixed-point", "sat", "brute-force")
 OBJECTIVES = ("exists", "maximal", "maximum")
@@ -94,6 +92,9 @@ def _outcomes(instance: Instance, request: Request) -> Iterator[Outcome]:
     if outcome.status != "found" or request.objective == "exists" or outcome.maximal:
         yield outcome
         return
+    from solvers.maximal import make_maximal
+    from solvers.maximum import improve, trivial_bound
+
     outcome.upper_bound = trivial_bound(instance)
     yield outcome
     outcome = replace(outcome, placed=make_maximal(instance, families, outcome.placed), maximal=True)
@@ -105,11 +106,19 @@ def _outcomes(instance: Instance, request: Request) -> Iterator[Outcome]:
 
 def _decide(instance: Instance, families: Sequence[Family], request: Request) -> Outcome:
     solver, stable = request.solver, request.stable
+    if solver == "auto" and is_paramodular(families):
+        return solve_polynomial(instance, families, stable)
     if solver == "auto":
-        return solve_auto(instance, families, request.backend, stable)
+        from solvers.pipeline import solve_general
+
+        return solve_general(instance, families, request.backend, stable)
     if solver == "sat":
+        from solvers.sat.search import solve_sat
+
         return solve_sat(instance, families, request.backend, "stable" if stable else "envy-free")
     if solver == "brute-force":
+        from solvers.brute_force import solve_brute_force
+
         return solve_brute_force(instance, request.objective != "exists", stable)
     for name, family in zip(instance.hospitals, families):
         if family.kind == "general" or (solver == "hrlq" and family.kind != "plain"):
@@ -118,6 +127,8 @@ def _decide(instance: Instance, families: Sequence[Family], request: Request) ->
     if stable:
         return replace(solve_polynomial(instance, families, stable), solver=solver)
     if solver == "fixed-point":
+        from solvers.fixed_point import solve_fixed_point
+
         return solve_fixed_point(instance, families, request.trace)
     return solve_hrlq(instance) if solver == "hrlq" else solve_paramodular(instance, families)
 
@@ -142,8 +153,9 @@ def _checked(instance: Instance, request: Request, outcome: Outcome) -> Result:
         if any(quota.oracle for quota in instance.quotas):
             raise InputError(f"the functions p and q do not seem to be paramodular as promised: {fault}")
         raise InternalError(f"the checker rejected the matching of {outcome.solver}: {fault}")
-    placed = size(outcome.placed)
-    result = replace(result, matching=instance.matching(outcome.placed), placed=placed, stable=report.stable)
+    matching = instance.matching(outcome.placed)
+    placed = len(matching)
+    result = replace(result, matching=matching, placed=placed, stable=report.stable)
     if request.objective != "exists":
         result = replace(result, maximal=outcome.maximal)
     if request.objective == "maximum":

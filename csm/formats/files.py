@@ -14,6 +14,7 @@ from csm.errors import InputError, located, shown, warn
 
 PathLike = str | os.PathLike[str]
 LARGEST_FILE = 1 << 30
+ZIP_MARK = b"PK\x03\x04"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

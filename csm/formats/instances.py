@@ -5,10 +5,8 @@ import re
 from collections.abc import Sequence
 
 from csm.errors import InputError, located
-from csm.formats.files import PathLike, decode, label, read_bytes, suffix, write_file
+from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes, suffix, write_file
 from csm.formats.instance_json import format_instance, parse_instance
-from csm.formats.partition import format_partition, parse_partition
-from csm.formats.sheets import ZIP_MARK
 from csm.instance import Instance
 from csm.ties import TieBreaker
 
@@ -46,6 +44,8 @@ def load(
         if re.match(r"\s*[{\[]", text) or (suffix(path) == ".json" and text.strip() and "@End" not in text):
             return parse_instance(text, ties, seed)
         if re.search(r"(?i)@(Partition|PreferenceLists)", text):
+            from csm.formats.partition import parse_partition
+
             return parse_partition(text, ties, seed)
         raise InputError(_not_an_instance(text, suffix(path)))
 
@@ -62,6 +62,8 @@ def _not_an_instance(text: str, extension: str) -> str:
 
 def save(instance: Instance, path: PathLike) -> None:
     """Write JSON (.json, or `-` for standard output) or @Partition text (.txt); .gz compresses."""
+    from csm.formats.partition import format_partition
+
     with located(str(path)):
         if suffix(path) not in ("", ".json", ".txt"):
             raise InputError("an instance is written as .json, or as .txt for @Partition text")

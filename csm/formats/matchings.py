@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from csm.errors import InputError, located, shown
 from csm.formats.documents import parse_json, require_format
-from csm.formats.files import PathLike, decode, label, read_bytes
-from csm.formats.sheets import ZIP_MARK, Sheet, csv_sheet, workbook_sheets
+from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes
+from csm.formats.sheets import Sheet, csv_sheet, workbook_sheets
 from csm.instance import Instance
 from csm.names import Names
 from csm.tables.table import COLUMN_WORDS, key

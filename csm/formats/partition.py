@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from csm.errors import InputError, located, shown, unknown
+from csm.formats.partition_scan import NameTable, scan_lists
 from csm.instance import Instance, pair_up
 from csm.names import Names
-from csm.pairs import Lists
+from csm.pairs import Ints, Lists
 from csm.quota import UNBOUNDED, Quota, bounds
 from csm.ties import TieBreaker
 
@@ -28,7 +29,7 @@ class _Reader:
     def __init__(self, text: str, breaker: TieBreaker) -> None:
         self.text = re.sub("#[^\n]*", "", text) if "#" in text else text
         self.breaker = breaker
-        self.offsets: dict[str, array[int]] = {}
+        self.tables: dict[str, NameTable] = {}
 
     def line(self, offset: int) -> str:
         while offset < len(self.text) - 1 and self.text[offset].isspace():
@@ -42,9 +43,10 @@ class _Reader:
         spans = self.sections()
         doctors, _ = self.vertices("doctor", spans["PartitionA"])
         hospitals, limits = self.vertices("hospital", spans["PartitionB"])
-        wishes = self.lists(spans["PreferenceListsA"], doctors, hospitals)
-        rankings = self.lists(spans["PreferenceListsB"], hospitals, doctors)
-        pairs = pair_up(doctors, hospitals, wishes, rankings, lambda side, i: self.line(self.offsets[side][i]))
+        self.tables = {side.kind: NameTable(side.names) for side in (doctors, hospitals)}
+        sides = {"doctor": (spans["PreferenceListsA"], doctors), "hospital": (spans["PreferenceListsB"], hospitals)}
+        wishes, rankings = self.lists(*sides["doctor"], hospitals), self.lists(*sides["hospital"], doctors)
+        pairs = pair_up(doctors, hospitals, wishes, rankings, lambda side, i: self.place_of_list(*sides[side], i))
         sizes = np.diff(pairs.rankings.start).tolist()
         quotas = [Quota(size, *limits.get(i, (0, 1))) for i, size in enumerate(sizes)]
         return Instance(doctors, hospitals, pairs, quotas, self.breaker.record())
@@ -114,34 +116,37 @@ class _Reader:
             start = stop + 1
         self.require_blank(start, end, "a preference list must end with ';'")
 
+    def place_of_list(self, span: Span, owners: Names, owner: int) -> str:
+        heads = ((offset, statement.partition(":")[0].strip()) for offset, statement in self.statements(span))
+        return self.line(next(offset for offset, name in heads if owners.find(name) == owner))
+
     def lists(self, span: Span, owners: Names, others: Names) -> Lists:
-        count = len(owners.names)
-        offsets = self.offsets[owners.kind] = array("q", bytes(8 * count))
-        entries, firsts, lengths = array("i"), array("i", bytes(4 * count)), array("i", bytes(4 * count))
-        number, owner = others.number.__getitem__, -1
+        scanned = scan_lists(self.text, *span, self.tables[owners.kind], self.tables[others.kind])
+        who, sizes, entries = scanned or self.lists_one_by_one(span, owners, others)
+        lengths, firsts = np.zeros((2, len(owners.names)), np.int32)
+        lengths[who], firsts[who] = sizes, np.cumsum(sizes) - sizes
+        lists = Lists(lengths, entries)
+        if (np.diff(who) < 0).any():  # the lists came in another order than the names
+            lists.entries = entries[np.arange(len(entries)) + (firsts - lists.start[:-1])[lists.owners]]
+        return lists
+
+    def lists_one_by_one(self, span: Span, owners: Names, others: Names) -> tuple[Ints, Ints, Ints]:
+        entries, lengths = array("i"), dict[int, int]()
         for offset, statement in self.statements(span):
             name, colon, choices = statement.partition(":")
             try:
                 if not colon or ":" in choices:
                     raise InputError(f"expected 'name: first, second, ...;' at {shown(statement.strip())}")
-                name = name.strip()
-                in_order = owner + 1 < count and owners.names[owner + 1] == name
-                owner = owner + 1 if in_order else owners.find(name)
-                if offsets[owner]:
-                    raise InputError(f"{owners.kind} {shown(name)} has a second list")
-                try:
-                    numbers = list(map(number, choices.strip().split(", ")))
-                except KeyError:
-                    numbers = self.breaker.flatten(_choices(choices.rstrip()), others)
+                owner = owners.find(name.strip())
+                if owner in lengths:
+                    raise InputError(f"{owners.kind} {shown(name.strip())} has a second list")
+                numbers = self.breaker.flatten(_choices(choices.rstrip()), others)
             except InputError as error:
                 raise self.error(offset, error) from None
-            offsets[owner], firsts[owner], lengths[owner] = offset, len(entries), len(numbers)
+            lengths[owner] = len(numbers)
             entries.fromlist(numbers)
-        lists = Lists(np.frombuffer(lengths, np.int32), np.frombuffer(entries, np.int32))
-        shift = np.frombuffer(firsts, np.int32) - lists.start[:-1]
-        if shift[np.diff(lists.start) > 0].any():  # the lists came in another order than the names
-            lists.entries = lists.entries[np.arange(len(entries)) + shift[lists.owners]]
-        return lists
+        who, sizes = np.array([list(lengths), list(lengths.values())], np.int32)
+        return who, sizes, np.frombuffer(entries, np.int32)
 
 
 def _choices(text: str) -> list[str] | list[str | list[str]]:

@@ -13,7 +13,6 @@ from csm.formats.files import LARGEST_FILE
 from csm.names import tidy
 
 MOST_CELLS = 10**8
-ZIP_MARK = b"PK\x03\x04"
 Row = tuple[int, list[str]]  # the number a person sees, and the cells up to the last that is filled
 
 

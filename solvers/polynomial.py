@@ -1,0 +1,28 @@
+"""The polynomial solver that fits an instance whose quotas are all paramodular."""
+
+from collections.abc import Sequence
+
+from csm.checker import check_assignment
+from csm.families.structure import Family
+from csm.instance import Instance
+from solvers.hrlq import solve_hrlq
+from solvers.outcome import Outcome
+from solvers.paramodular import solve_paramodular, stable_candidate, unstaffable
+
+
+def is_paramodular(families: Sequence[Family]) -> bool:
+    return all(family.kind != "general" for family in families)
+
+
+def solve_polynomial(instance: Instance, families: Sequence[Family], stable: bool = False) -> Outcome:
+    plain = all(family.kind == "plain" for family in families)
+    if not stable:
+        return solve_hrlq(instance) if plain else solve_paramodular(instance, families)
+    solver = "hrlq" if plain else "paramodular"
+    if outcome := unstaffable(instance, families, solver):
+        return outcome
+    placed = stable_candidate(instance, families)
+    report = check_assignment(instance, placed)
+    if report.feasible:
+        return Outcome("found", solver, placed)
+    return Outcome("none", solver, reason=f"under deferred acceptance, {report.violations[0].message}")
