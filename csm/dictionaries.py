@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from csm.collector import collecting_rarely
 from csm.errors import InputError, located, require_keys, shown
 from csm.instance import Instance, pair_up
 from csm.names import Names, as_name
@@ -18,6 +19,7 @@ _HOSPITAL_KEYS = ("prefers", "lower", "upper", "classes", "sections", "p", "q", 
 _GROUP_KEYS = ("name", "members", "lower", "upper")
 
 
+@collecting_rarely()
 def from_dicts(
     doctors: Mapping[Any, Any],
     hospitals: Mapping[Any, Any],

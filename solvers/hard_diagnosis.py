@@ -53,7 +53,7 @@ def _by_integer_program(instance: Instance) -> Ints | None:
 
 def conflicting_hospitals(instance: Instance, demand: str) -> list[str]:
     """Hospitals whose constraints already contradict each other; all of them if that is hard to find."""
-    encoding = MarketEncoding(instance, demand=demand)
+    encoding = MarketEncoding(instance, demand=demand, shared=False)
     switches = [encoding.fresh() for _ in instance.hospitals]
     bounds = [*encoding.first_clauses, len(encoding.clauses)]
     clauses = encoding.clauses[: bounds[0]]

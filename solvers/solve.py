@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from csm.checker import check_assignment
+from csm.collector import collecting_rarely
 from csm.errors import InputError, InternalError, require_choice, shown, warn
 from csm.families.structure import Family, families_of
 from csm.formats.files import PathLike
@@ -45,6 +46,7 @@ class Request:
             raise InputError("only the solver fixed-point records a trace")
 
 
+@collecting_rarely()
 def solve(
     instance: Instance,
     solver: str = "auto",

@@ -1,17 +1,19 @@
 """Feasibility, justified envy and blocking pairs of a whole matching (Definitions 3.1 and 3.2)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from csm.checker.roster import NOBODY, Roster, out_of_bounds
+from csm.checker.roster import NOBODY, Breach, Roster, out_of_bounds
 from csm.instance import Instance
 from csm.pairs import NOWHERE, Flags, Ints, Lists
+from csm.quota import Quota
 
 Matching = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
+_FEW_CANDIDATES = 8  # hospitals this small are often alike, and then examined once
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def check_assignment(instance: Instance, placed: Ints, known: Iterable[Violation
     blocks = (rivals != NOBODY) | has_room[hospitals]
     slots, rivals = slots[blocks], rivals[blocks]
 
-    more_slots, more_rivals = [], []
+    more_slots, more_rivals, remembered = [], [], cache(_examine)
     starts = rankings.start.tolist()
     rosters: list[list[int]] = []
     suitors: list[list[int]] = []
@@ -126,17 +128,23 @@ def check_assignment(instance: Instance, placed: Ints, known: Iterable[Violation
             violations.append(_violation(instance, hospital, "hospital", problem, inside))
         if quota.plain:
             continue
-        roster = Roster(quota, rosters[hospital])
-        violations += [_violation(instance, hospital, *breach) for breach in roster.breaches()]
-        if not violations and suitors[hospital]:
-            for suitor, rival in roster.claims(suitors[hospital]):
-                more_slots.append(first + suitor)
-                more_rivals.append(NOBODY if rival == NOBODY else first + rival)
+        examine = remembered if quota.size <= _FEW_CANDIDATES else _examine
+        breaches, claims = examine(quota, tuple(rosters[hospital]), () if violations else tuple(suitors[hospital]))
+        violations += [_violation(instance, hospital, *breach) for breach in breaches]
+        for suitor, rival in claims:
+            more_slots.append(first + suitor)
+            more_rivals.append(NOBODY if rival == NOBODY else first + rival)
     if violations:
         return Report(instance, violations, slots[:0], rivals[:0])
     slots = np.concatenate([slots, np.array(more_slots, np.int32)])
     rivals = np.concatenate([rivals, np.array(more_rivals, np.int32)])
     return Report(instance, [], slots, np.where(rivals == NOBODY, NOBODY, rankings.entries[rivals]))
+
+
+def _examine(quota: Quota, held: Sequence[int], wanting: Sequence[int]) -> tuple[list[Breach], list[tuple[int, int]]]:
+    roster = Roster(quota, list(held))
+    breaches = list(roster.breaches())
+    return breaches, list(roster.claims(wanting)) if wanting and not breaches else []
 
 
 def _held_and_wanted(instance: Instance, placed: Ints) -> tuple[Flags, Flags, list[Violation]]:

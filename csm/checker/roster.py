@@ -80,7 +80,7 @@ class Roster:
                 return "p and q do not allow it"
         return None
 
-    def claims(self, wanting: list[int]) -> Iterator[tuple[int, int]]:
+    def claims(self, wanting: Sequence[int]) -> Iterator[tuple[int, int]]:
         """For each doctor who blocks: the lowest-ranked doctor they could replace, or NOBODY for a seat."""
         leavers = self._index_leavers()
         known: dict[object, tuple[int, bool]] = {}

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 
+from csm.collector import collecting_rarely
 from csm.errors import InputError, located
 from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes, suffix, write_file
 from csm.formats.instance_json import format_instance, parse_instance
@@ -11,6 +12,7 @@ from csm.instance import Instance
 from csm.ties import TieBreaker
 
 
+@collecting_rarely()
 def load(
     path: PathLike,
     *,

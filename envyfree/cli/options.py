@@ -1,7 +1,6 @@
 """Options that several commands share."""
 
 import argparse
-import gc
 import os
 
 from csm.errors import InputError
@@ -44,21 +43,8 @@ def add_output(parser: argparse.ArgumentParser) -> None:
 
 
 def read_instance(options: argparse.Namespace) -> Instance:
-    # Reading makes millions of objects and no cycles; collecting meanwhile would cost more than the reading.
-    gc.disable()
-    try:
-        return load(
-            options.instance,
-            ties=options.ties,
-            seed=options.seed,
-            encoding=options.encoding,
-            mapping=options.mapping,
-            fill=options.fill,
-            quotas=options.quota,
-        )
-    finally:
-        gc.set_threshold(1_000_000)
-        gc.enable()
+    reading = {name: getattr(options, name) for name in ("ties", "seed", "encoding", "mapping", "fill")}
+    return load(options.instance, quotas=options.quota, **reading)
 
 
 def require_safe_output(output: str | None, *inputs: str | None) -> None:

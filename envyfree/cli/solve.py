@@ -4,6 +4,7 @@ import time
 from dataclasses import asdict
 
 import envyfree
+from csm.collector import collecting_rarely
 from csm.errors import located
 from csm.formats.files import label, write_file
 from envyfree.cli.options import EXIT, add_backend, add_instance, read_instance, require_safe_output
@@ -33,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--export-cnf", metavar="FILE", help="also write the SAT encoding as DIMACS")
 
 
+@collecting_rarely()
 def run(options: argparse.Namespace) -> int:
     for output in (options.output, options.export_cnf):
         require_safe_output(output, options.instance, options.mapping)

@@ -19,6 +19,9 @@ BACKENDS = (
     "minisat22",
 )
 _ONE_SHOT = "kissat404"  # takes no phases and reports no statistics
+_CONFIGURABLE = ("cadical195", "cadical300")
+# CaDiCaL waits 2,000 conflicts before it eliminates variables, and most variables here are definitions.
+_OPTIONS = {"elimint": 100}
 
 
 class Answer(NamedTuple):
@@ -34,6 +37,8 @@ def open_solver(backend: str, clauses: Iterable[Sequence[int]], proof: bool = Fa
     from pysat.solvers import Solver
 
     with Solver(name=backend, **({"with_proof": True} if proof else {})) as solver:
+        if backend in _CONFIGURABLE:
+            solver.configure(_OPTIONS)
         solver.append_formula(clauses)
         try:
             yield solver

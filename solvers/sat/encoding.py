@@ -7,6 +7,8 @@ certificate format 1. A change to them needs a new version, and this one kept be
 from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from csm.errors import InputError, shown
 from csm.families.enumeration import oracle_accepts
 from csm.formats.dimacs import format_dimacs
@@ -17,6 +19,7 @@ from solvers.options import Options
 from solvers.outcome import BETTER, HERE, WORSE, Case
 from solvers.sat.cnf import FALSE, TRUE, Cnf
 from solvers.sat.hospital import encode_hospital
+from solvers.sat.small_hospital import SMALL, leaders
 
 SHORT_LIST = 4
 
@@ -24,16 +27,24 @@ SHORT_LIST = 4
 class MarketEncoding(Cnf):
     """Its models are the envy-free matchings (or the feasible, or the stable ones) within the options.
 
-    Variable k + 2 says that pair k is matched; variable 1 is true.
+    The literal `here[k]` says that pair k is matched; variable 1 is true. If `shared`, doctors whom
+    a small hospital can only take together, or only apart, have one variable between them.
     """
 
-    def __init__(self, instance: Instance, options: Options | None = None, demand: str = "envy-free") -> None:
+    def __init__(
+        self, instance: Instance, options: Options | None = None, demand: str = "envy-free", shared: bool = True
+    ) -> None:
         super().__init__()
         self.instance, self.stable = instance, demand == "stable"
         pairs = instance.pairs
         options = options or Options(pairs)
-        self.variables += len(pairs)
-        self.here = list(range(2, len(pairs) + 2))
+        self.here = [FALSE] * len(pairs)
+        for quota, row in zip(instance.quotas, pairs.pairs_at):
+            for position, leader in enumerate(leaders(quota) if shared and quota.size <= SMALL else range(len(row))):
+                if leader == position:
+                    self.here[row[position]] = self.fresh()
+                else:
+                    self.here[row[position]] = self.here[row[leader]] if leader >= 0 else -self.here[row[~leader]]
         self.content: list[Sequence[int]] = []
         self.assigned = [self._doctor(*span) for span in zip(options.starts, options.starts[1:], options.open)]
         if demand == "feasible":
@@ -42,7 +53,7 @@ class MarketEncoding(Cnf):
         for quota, row in zip(instance.quotas, pairs.pairs_at):
             self.first_clauses.append(len(self.clauses))
             here, content = [self.here[pair] for pair in row], [self.content[pair] for pair in row]
-            encode_hospital(self, quota, here, content, self.stable)
+            encode_hospital(self, quota, here, content, self.stable, shared)
 
     def _doctor(self, first: int, end: int, open_options: Sequence[int]) -> Sequence[int]:
         """At most one hospital. Returns a clause that says the doctor has one."""
@@ -64,8 +75,10 @@ class MarketEncoding(Cnf):
         return so_far
 
     def assignment(self, model: Sequence[int]) -> Ints:
-        pairs = self.instance.pairs
-        return pairs.assignment(literal - 2 for literal in model[1 : len(pairs) + 1] if literal > 0)
+        values = np.zeros(self.variables + 1, np.bool_)  # a model stops at the last variable in any clause
+        values[1 : len(model) + 1] = np.array(model) > 0
+        here = np.array(self.here, np.int32)
+        return self.instance.pairs.assignment(np.flatnonzero(values[abs(here)] == (here > 0)))
 
     def phases(self, placed: Ints) -> list[int]:
         chosen = set(self.instance.pairs.chosen(placed).tolist())
@@ -105,9 +118,8 @@ class HospitalEncoding(Cnf):
                 self.add(-first, -second)
             self.cases.update(zip(((position, side) for side in (BETTER, HERE, WORSE)), literals))
         everyone = range(quota.size)
-        encode_hospital(
-            self, quota, [self.cases[d, HERE] for d in everyone], [(-self.cases[d, WORSE],) for d in everyone]
-        )
+        here, content = [self.cases[d, HERE] for d in everyone], [(-self.cases[d, WORSE],) for d in everyone]
+        encode_hospital(self, quota, here, content, stable=False, shared=False)
 
 
 def require_no_oracle(instance: Instance) -> None:
@@ -117,7 +129,7 @@ def require_no_oracle(instance: Instance) -> None:
 
 
 def export_cnf(instance: Instance) -> str:
-    """The `sat` solver's formula as DIMACS text; comments name the variable of each pair."""
+    """The `sat` solver's formula as DIMACS text; comments name the literal of each pair."""
     require_no_oracle(instance)
     encoding, wishes = MarketEncoding(instance), instance.pairs.wishes
     legend = (

@@ -18,10 +18,10 @@ Homes = tuple[int, ...]  # a doctor's smallest class in each tree
 
 
 def encode_hospital(
-    cnf: Cnf, quota: Quota, here: Sequence[int], content: Sequence[Sequence[int]], stable: bool = False
+    cnf: Cnf, quota: Quota, here: Sequence[int], content: Sequence[Sequence[int]], stable: bool, shared: bool
 ) -> None:
     if quota.size <= SMALL:
-        acceptable, if_wanted = direct_clauses(quota, stable)
+        acceptable, if_wanted = direct_clauses(quota, stable, shared)
         literal = [*here, *[-x for x in reversed(here)]].__getitem__
         for pattern in acceptable:
             cnf.add(*map(literal, pattern))

@@ -35,8 +35,22 @@ def _prime_clauses(size: int, allowed: int) -> list[tuple[Pattern, int]]:
 
 
 @lru_cache(maxsize=4096)
-def direct_clauses(quota: Quota, stable: bool) -> tuple[list[Pattern], list[tuple[int, Pattern]]]:
-    """Clauses for the quotas, and clauses that must hold while a given position wants the hospital."""
+def leaders(quota: Quota) -> tuple[int, ...]:
+    """For each position, the first that is held in the same rosters, or as ~d in exactly the others."""
+    first: dict[tuple[int, ...], int] = {}
+    columns = [tuple(roster >> d & 1 for roster in rosters(quota)) for d in range(quota.size)]
+    for d, column in enumerate(columns):
+        first.setdefault(column, d)
+        first.setdefault(tuple(1 - held for held in column), ~d)
+    return tuple(first[column] for column in columns)
+
+
+@lru_cache(maxsize=4096)
+def direct_clauses(quota: Quota, stable: bool, shared: bool) -> tuple[list[Pattern], list[tuple[int, Pattern]]]:
+    """Clauses for the quotas, and clauses that must hold while a given position wants the hospital.
+
+    If `shared`, each position has its leader's variable, and the clauses that would say so are left out.
+    """
     family = rosters(quota)
     acceptable = [pattern for pattern, _ in _prime_clauses(quota.size, sum(1 << x for x in family))]
     if_wanted = []
@@ -53,4 +67,8 @@ def direct_clauses(quota: Quota, stable: bool) -> tuple[list[Pattern], list[tupl
             if excluded & envied:
                 if_wanted.append((d, pattern))
                 envied &= ~excluded
+    if shared:
+        lead = [*leaders(quota), *(~d for d in reversed(leaders(quota)))]
+        merged = dict.fromkeys(tuple(sorted({lead[x] for x in pattern})) for pattern in acceptable)
+        acceptable = [pattern for pattern in merged if not any(~x in pattern for x in pattern)]
     return acceptable, if_wanted
