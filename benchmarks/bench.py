@@ -7,7 +7,6 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple
 
 HERE = Path(__file__).resolve().parent
@@ -63,7 +62,7 @@ class Bench:
         return self.made(f"{kind}-{doctors}", self.shared("markets.py"), kind, doctors, 1)
 
     def measure(self, *command: object, repeat: int | None = None, allowed: Sequence[int] = (0, 1, 3)) -> Cost:
-        """The median time and the largest peak memory of a process."""
+        """The best time and the largest peak memory of a process."""
         costs = []
         for _ in range(repeat or self.options.repeat):
             launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
@@ -72,7 +71,7 @@ class Bench:
             if int(status) not in allowed:
                 raise RuntimeError(f"{command} exited with {status}: {done.stderr[-2000:]}")
             costs.append(Cost(float(seconds), float(megabytes), int(status)))
-        return Cost(median(c.seconds for c in costs), max(c.megabytes for c in costs), costs[0].status)
+        return Cost(min(c.seconds for c in costs), max(c.megabytes for c in costs), costs[0].status)
 
     def envyfree(self, *arguments: object, repeat: int | None = None) -> Cost:
         return self.measure(sys.executable, "-m", "envyfree", *arguments, repeat=repeat)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from itertools import combinations
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import Any
 
 from bench import Bench, verdict
@@ -61,7 +61,7 @@ def timed(work: Callable[[], Any], repeat: int) -> tuple[Any, float]:
         started = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - started)
-    return answer, median(times)
+    return answer, min(times)
 
 
 def reduced(bench: Bench) -> None:

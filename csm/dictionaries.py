@@ -1,7 +1,8 @@
 """Instances from and to plain dictionaries, in the shape of the JSON format."""
 
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from csm.user_functions import with_functions
 
 _HOSPITAL_KEYS = ("prefers", "lower", "upper", "classes", "sections", "p", "q", "paramodular")
 _GROUP_KEYS = ("name", "members", "lower", "upper")
+_FEW_NAMES = 2_000
 
 
 @collecting_rarely()
@@ -44,8 +46,8 @@ def from_dicts(
     def place(side: str, owner: int) -> str:
         return f"{side} {shown((doctor_names if side == 'doctor' else hospital_names).names[owner])}"
 
-    wishes = _lists(doctors.values(), doctor_names, hospital_names, breaker)
-    rankings = _lists((record["prefers"] for record in records), hospital_names, doctor_names, breaker)
+    wishes = _lists(list(doctors.values()), doctor_names, hospital_names, breaker)
+    rankings = _lists([record["prefers"] for record in records], hospital_names, doctor_names, breaker)
     pairs = pair_up(doctor_names, hospital_names, wishes, rankings, place)
     quotas = []
     try:
@@ -94,7 +96,10 @@ def _sequence(value: object, what: str) -> Sequence[Any]:
     raise InputError(f"expected a list of {what}, found {shown(value)}")
 
 
-def _lists(rows: Iterable[Any], owners: Names, others: Names, breaker: TieBreaker) -> Lists:
+def _lists(rows: list[Any], owners: Names, others: Names, breaker: TieBreaker) -> Lists:
+    many = set(map(type, rows)) == {list} and sum(map(len, rows)) > _FEW_NAMES
+    if many and (exact := others.find_exactly(chain.from_iterable(rows))) is not None:
+        return Lists(list(map(len, rows)), exact)
     entries, lengths = array("i"), list[int]()
     number = others.number.__getitem__
     try:

@@ -4,11 +4,17 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
+
+import numpy as np
 
 from csm.errors import InputError, shown, unknown
+from csm.name_table import NameTable
+from csm.pairs import Ints
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _INTEGER_AS_DECIMAL = re.compile(r"(0|-?[1-9][0-9]*)[.,]0")
+_BATCH = 1 << 14
 
 
 def tidy(text: str) -> str:
@@ -47,10 +53,17 @@ class Names:
             clean = False
         if not clean:
             self.names = tuple(map(as_name, self.names))
-        self.number = dict(zip(self.names, range(len(self.names))))
-        if len(self.number) < len(self.names):
+        if len(set(self.names)) < len(self.names):
             twice = next(name for i, name in enumerate(self.names) if self.number[name] != i)
             raise InputError(f"{kind} {shown(twice)} appears twice")
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self.names))))
+
+    @cached_property
+    def table(self) -> NameTable:
+        return NameTable(self.names)
 
     @cached_property
     def _tidied(self) -> dict[str, int | None]:
@@ -59,6 +72,16 @@ class Names:
             key = cell_name(name)
             numbers[key] = None if key in numbers else number
         return numbers
+
+    def find_exactly(self, names: Iterable[str]) -> Ints | None:
+        """The numbers of many names; None if any is not spelt exactly as it is here."""
+        stream = iter(names)
+        batches = [np.zeros(0, np.int32)]
+        while batch := list(islice(stream, _BATCH)):
+            if (numbers := self.table.numbers_of(batch)) is None:
+                return None
+            batches.append(numbers)
+        return np.concatenate(batches)
 
     def find(self, value: object) -> int:
         """The number of a name, or of the only name that looks the same."""

@@ -41,7 +41,7 @@ def fill_seats(
                 entries += [hub + number] * len(section.members)
         elif family.kind == "laminar":
             parent, upper = family.tree.parent, family.tree.upper
-            least = [size, *(family.tree.least_counts() or [])[1:]]
+            least = [size, *(family.least_counts or [])[1:]]
             slots += positions
             entries += (hub + home for home in family.tree.home)
         else:

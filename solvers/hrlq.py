@@ -1,12 +1,14 @@
 """EF-HR-LQ (Yokoi, Theorems 2.6 and 2.7), in O(|E|)."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from csm.errors import listed
 from csm.instance import Instance
 from csm.pairs import NOWHERE, Ints, Pairs
+from solvers.head_start import head_start, plain_forest
 from solvers.outcome import Outcome, ShortMatching
 
 
@@ -35,11 +37,12 @@ def gale_shapley(pairs: Pairs, capacities: Sequence[int]) -> Ints:
     """
     hospital_of, slot_of, doctor_in = (pairs.wishes.entries.data, pairs.slot_of.data, pairs.rankings.entries.data)
     starts = pairs.rankings.start.tolist()
-    ends, next_pair = pairs.wishes.start[1:].data, pairs.wishes.start[:-1].copy().data
-    room = list(capacities)
-    bar = [starts[h + 1] if seats else starts[h] for h, seats in enumerate(room)]
-    held = bytearray(len(pairs))
-    for doctor in range(len(ends)):
+    held, progress, free = head_start(pairs, plain_forest(pairs, capacities))
+    ends, next_pair = pairs.wishes.start[1:].data, progress.data
+    spans = list(pairwise(starts))
+    room = [seats - held.count(1, *span) for seats, span in zip(capacities, spans)]
+    bar = [span[1] if seats else held.rfind(1, *span) for seats, span in zip(room, spans)]
+    for doctor in free:
         pair, end = next_pair[doctor], ends[doctor]
         while pair < end:
             hospital, slot = hospital_of[pair], slot_of[pair]

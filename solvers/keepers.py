@@ -51,7 +51,7 @@ class _Laminar:
 
     def __init__(self, family: Family, size: int) -> None:
         self.parent, _, upper, self.kinds = family.tree
-        self.lower = family.tree.least_counts() or []
+        self.lower = family.least_counts or []
         self.upper = [size, *upper[1:]]
         self.load = family.tree.reserved()
         self.heaps: list[list[int]] = [[] for _ in upper]

@@ -1,12 +1,14 @@
 """Theorem 4.3 by doctor-proposing deferred acceptance, with incremental independence tests."""
 
 from collections.abc import Hashable, Sequence
+from itertools import compress, count
 
 from csm.families.structure import Family
 from csm.instance import Instance
 from csm.pairs import Ints, Pairs
+from solvers.head_start import from_scratch, head_start, laminar_forest
 from solvers.hrlq import gale_shapley, held_slots, judge
-from solvers.keepers import KEPT, keeper_for
+from solvers.keepers import KEPT, Keeper, keeper_for
 from solvers.outcome import Outcome, no_roster
 
 
@@ -41,26 +43,32 @@ def stable_candidate(instance: Instance, families: Sequence[Family]) -> Ints:
 def deferred_acceptance(pairs: Pairs, families: Sequence[Family], sizes: Sequence[int]) -> Ints:
     hospital_of, position_of = pairs.wishes.entries.data, pairs.position_of.data
     doctor_in, starts = pairs.rankings.entries.data, pairs.rankings.start.tolist()
-    ends, next_pair = pairs.wishes.start[1:].data, pairs.wishes.start[:-1].copy().data
-    keepers = [keeper_for(family, size) for family, size in zip(families, sizes)]
-    kinds = [keeper.kinds for keeper in keepers]
-    # Once a doctor is rejected, so is everyone of the same kind further down.
-    bars: list[dict[Hashable, int]] = [{} for _ in keepers]
-    held = bytearray(len(pairs))
-    for doctor in range(len(ends)):
+    trees_only = all(family.kind in ("plain", "laminar") for family in families)
+    start = head_start(pairs, laminar_forest(pairs, families, sizes)) if trees_only else from_scratch(pairs)
+    held, ends, next_pair = start.held, pairs.wishes.start[1:].data, start.next_pair.data
+
+    def opened(hospital: int) -> tuple[Keeper, dict[Hashable, int]]:
+        """A keeper, and its bars: once a doctor is rejected, so is everyone of the same kind further down."""
+        keeper = keeper_for(families[hospital], sizes[hospital])
+        for position in compress(count(), held[starts[hospital] : starts[hospital + 1]]):
+            keeper.offer(position)
+        return keeper, {}
+
+    keepers: list[tuple[Keeper, dict[Hashable, int]] | None] = [None] * len(families)
+    for doctor in start.free:
         pair, end = next_pair[doctor], ends[doctor]
         while pair < end:
             hospital, position = hospital_of[pair], position_of[pair]
             pair += 1
-            bar, kind = bars[hospital], kinds[hospital]
-            if position > bar.get(kind[position], position):
+            keeper, bar = keepers[hospital] = keepers[hospital] or opened(hospital)
+            if position > bar.get(keeper.kinds[position], position):
                 continue
             next_pair[doctor] = pair
             held[starts[hospital] + position] = 1
-            dropped = keepers[hospital].offer(position)
+            dropped = keeper.offer(position)
             if dropped == KEPT:
                 break
-            bar[kind[dropped]] = dropped
+            bar[keeper.kinds[dropped]] = dropped
             held[starts[hospital] + dropped] = 0
             doctor = doctor_in[starts[hospital] + dropped]
             pair, end = next_pair[doctor], ends[doctor]

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
+from csm.checker.report import read_assignment
 from csm.errors import InputError, located
 from csm.formats.documents import dump_json
 from csm.formats.files import PathLike, suffix, write_file
 from csm.formats.spreadsheets import format_csv, format_xlsx
 from csm.instance import Instance
-from csm.pairs import NOWHERE, Ints
+from csm.pairs import Ints
 from csm.quota import UNBOUNDED
 from solvers.result import Result
 
@@ -21,8 +20,7 @@ def require_result_format(path: PathLike) -> None:
 
 
 def assignment_of(instance: Instance, result: Result) -> Ints:
-    number, matching = instance.hospital_names.number.get, result.matching or {}
-    return np.array([number(matching.get(doctor, ""), NOWHERE) for doctor in instance.doctors], np.int32)
+    return read_assignment(instance, result.matching or {})[0]
 
 
 def tie_rule(result: Result) -> str:

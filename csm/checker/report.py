@@ -13,6 +13,7 @@ from csm.pairs import NOWHERE, Flags, Ints, Lists
 from csm.quota import Quota
 
 Matching = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
+_FEW_DOCTORS = 400
 _FEW_CANDIDATES = 8  # hospitals this small are often alike, and then examined once
 
 
@@ -76,6 +77,13 @@ class Report:
 
 def read_assignment(instance: Instance, matching: Matching) -> tuple[Ints, list[Violation]]:
     """Each doctor's hospital by number, and the doctors who were given more than one."""
+    if isinstance(matching, Mapping) and len(matching) > _FEW_DOCTORS:
+        doctors = instance.doctor_names.find_exactly(matching)
+        hospitals = instance.hospital_names.find_exactly(matching.values())
+        if doctors is not None and hospitals is not None:
+            assignment = np.full(len(instance.doctors), NOWHERE, np.int32)
+            assignment[doctors] = hospitals
+            return assignment, []
     placed = [NOWHERE] * len(instance.doctors)
     violations = []
     for name, place in matching.items() if isinstance(matching, Mapping) else matching:

@@ -38,6 +38,10 @@ class Family:
         return "general"
 
     @cached_property
+    def least_counts(self) -> list[int] | None:
+        return self.tree.least_counts()
+
+    @cached_property
     def least_size(self) -> int | None:
         """p(A), or None if no roster is acceptable. Not for large general families."""
         quota = self.quota
@@ -48,8 +52,7 @@ class Family:
         if self.kind == "staffing":
             return self.sections.least_size()
         if self.kind == "laminar":
-            counts = self.tree.least_counts()
-            return counts[ROOT] if counts else None
+            return self.least_counts[ROOT] if self.least_counts else None
         return min(map(int.bit_count, rosters(quota)), default=None)
 
     def relaxed(self) -> "Family":

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from csm.errors import InputError, located, shown, unknown
-from csm.formats.partition_scan import NameTable, scan_lists
+from csm.formats.partition_scan import scan_lists
 from csm.instance import Instance, pair_up
 from csm.names import Names
 from csm.pairs import Ints, Lists
@@ -29,7 +29,6 @@ class _Reader:
     def __init__(self, text: str, breaker: TieBreaker) -> None:
         self.text = re.sub("#[^\n]*", "", text) if "#" in text else text
         self.breaker = breaker
-        self.tables: dict[str, NameTable] = {}
 
     def line(self, offset: int) -> str:
         while offset < len(self.text) - 1 and self.text[offset].isspace():
@@ -43,7 +42,6 @@ class _Reader:
         spans = self.sections()
         doctors, _ = self.vertices("doctor", spans["PartitionA"])
         hospitals, limits = self.vertices("hospital", spans["PartitionB"])
-        self.tables = {side.kind: NameTable(side.names) for side in (doctors, hospitals)}
         sides = {"doctor": (spans["PreferenceListsA"], doctors), "hospital": (spans["PreferenceListsB"], hospitals)}
         wishes, rankings = self.lists(*sides["doctor"], hospitals), self.lists(*sides["hospital"], doctors)
         pairs = pair_up(doctors, hospitals, wishes, rankings, lambda side, i: self.place_of_list(*sides[side], i))
@@ -121,7 +119,7 @@ class _Reader:
         return self.line(next(offset for offset, name in heads if owners.find(name) == owner))
 
     def lists(self, span: Span, owners: Names, others: Names) -> Lists:
-        scanned = scan_lists(self.text, *span, self.tables[owners.kind], self.tables[others.kind])
+        scanned = scan_lists(self.text, *span, owners.table, others.table)
         who, sizes, entries = scanned or self.lists_one_by_one(span, owners, others)
         lengths, firsts = np.zeros((2, len(owners.names)), np.int32)
         lengths[who], firsts[who] = sizes, np.cumsum(sizes) - sizes
