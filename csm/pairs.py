@@ -17,6 +17,11 @@ Flags = NDArray[np.bool_]
 NOWHERE = -1
 
 
+def size(placed: Ints) -> int:
+    """How many doctors an assignment places."""
+    return int(np.count_nonzero(placed != NOWHERE))
+
+
 class Lists:
     """One side's preference lists, end to end."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from csm.errors import InputError
 from csm.families.enumeration import rosters
 from csm.instance import Instance
-from csm.pairs import NOWHERE, Ints
+from csm.pairs import NOWHERE, Ints, size
 from csm.quota import positions
 from solvers.outcome import Outcome, no_roster
 
@@ -18,12 +18,12 @@ def _too_large(what: str) -> InputError:
     return InputError(f"too large for brute force, which stops at {what}; use --solver auto or sat")
 
 
-def _threats(roster: int, family: frozenset[int], size: int, stable: bool) -> list[int]:
+def _threats(roster: int, family: frozenset[int], candidates: int, stable: bool) -> list[int]:
     """Positions of the doctors who would have justified envy (or block) if they wanted this hospital."""
     inside = positions(roster)
     return [
         d
-        for d in range(size)
+        for d in range(candidates)
         if not roster >> d & 1
         and (
             (stable and roster | 1 << d in family)
@@ -80,12 +80,9 @@ def count_matchings(instance: Instance) -> int:
 
 def solve_brute_force(instance: Instance, largest: bool = False, stable: bool = False) -> Outcome:
     found = envy_free_assignments(instance, stable)
-    if largest:
-        best = max(found, key=lambda placed: np.count_nonzero(placed != NOWHERE), default=None)
-    else:
-        best = next(found, None)
+    best = max(found, key=size, default=None) if largest else next(found, None)
     if best is not None:
-        bound = int(np.count_nonzero(best != NOWHERE)) if largest else None
+        bound = size(best) if largest else None
         return Outcome("found", "brute-force", best, maximal=largest, upper_bound=bound)
     for hospital, quota in enumerate(instance.quotas):
         if not rosters(quota):

@@ -9,14 +9,16 @@ without envy, it is undone. Doctors only ever gain, so the process ends.
 from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from csm.checker import check_assignment
 from csm.families.enumeration import oracle_accepts
 from csm.families.seating import Sections, memberships
 from csm.families.structure import Family
 from csm.instance import Instance
-from csm.pairs import Ints
+from csm.pairs import Ints, size
 from csm.quota import Quota, mask_of
+from solvers.offer_rounds import offer_rounds
 from solvers.paramodular import stable_candidate
 from solvers.polynomial import is_paramodular
 
@@ -26,9 +28,11 @@ NOBODY = -1
 def make_maximal(instance: Instance, families: Sequence[Family], placed: Ints) -> Ints:
     if is_paramodular(families):
         stable = stable_candidate(instance, families)
-        if check_assignment(instance, stable).feasible:
-            return stable
-    return raise_capacities(instance, placed)
+        return stable if check_assignment(instance, stable).feasible else raise_capacities(instance, placed)
+    # With crossing classes, single seats can get stuck early, so a fuller start is tried too.
+    fuller = (offer_rounds(instance, families, share) for share in (1, 0.75, 0.5, 0.25))
+    starts = [*islice((start for start in fuller if check_assignment(instance, start).envy_free), 1), placed]
+    return max((raise_capacities(instance, start) for start in starts), key=size)
 
 
 def raise_capacities(instance: Instance, placed: Ints) -> Ints:

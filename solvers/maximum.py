@@ -6,7 +6,7 @@ import numpy as np
 
 from csm.families.structure import Family
 from csm.instance import Instance
-from csm.pairs import NOWHERE, Ints
+from csm.pairs import Ints, size
 from solvers.counting import fill_seats
 from solvers.maximal import raise_capacities
 from solvers.options import Options
@@ -15,10 +15,6 @@ from solvers.probing import probe, worth_probing
 from solvers.sat.cnf import FALSE, at_least
 from solvers.sat.encoding import MarketEncoding
 from solvers.sat.search import search
-
-
-def size(placed: Ints) -> int:
-    return int(np.count_nonzero(placed != NOWHERE))
 
 
 def trivial_bound(instance: Instance) -> int:

@@ -1,9 +1,11 @@
 """A witness search. It proves nothing until the checker accepts what it finds.
 
 Each hospital in turn picks greedily, up to its lower quota and keeping seats for its classes'
-minimums, among the doctors who hold nothing better. Repeat until nothing moves.
+minimums, among the doctors who hold nothing better. A hospital that loses a doctor picks again. A doctor
+who is dropped tries their next hospitals one by one, which keeps them from unsettling several at once.
 """
 
+from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 
 from csm.families.laminar import ROOT, Tree, laminar_trees
@@ -12,40 +14,64 @@ from csm.instance import Instance
 from csm.pairs import Ints
 from solvers.keepers import KEPT, keeper_for
 
-MOST_ROUNDS = 50
+PICKS_PER_HOSPITAL = 50
 
 
-def offer_rounds(instance: Instance, families: Sequence[Family]) -> Ints:
+def offer_rounds(instance: Instance, families: Sequence[Family], share: float = 0) -> Ints:
+    """Each hospital also opens this share of its seats beyond the fewest that it needs."""
     pairs = instance.pairs
-    unassigned = pairs.wishes.start[1:].tolist()
-    holds = list(unassigned)
-    pickers = {family: _Picker(family) for family in set(families)}
-    last_willing: list[list[int] | None] = [None] * len(families)
-    for _ in range(MOST_ROUNDS):
-        before = list(holds)
-        for hospital, (doctors, row) in enumerate(zip(pairs.rankings.rows, pairs.pairs_at)):
-            willing = [i for i, pair in enumerate(row) if pair <= holds[doctors[i]]]
-            if willing == last_willing[hospital]:
+    hospital_of, position_of = pairs.wishes.entries.data, pairs.position_of.data
+    ends = pairs.wishes.start[1:].tolist()
+    holds, settles_for = list(ends), list(ends)  # the two differ only while a dropped doctor is on the way down
+    pickers = {family: _Picker(family, share) for family in set(families)}
+    rosters = [set[int]() for _ in families]
+    vacant, dropped = OrderedDict.fromkeys(range(len(families))), list[int]()
+
+    def pick_again(hospital: int) -> None:
+        doctors, row = pairs.rankings.rows[hospital], pairs.pairs_at[hospital]
+        vacant.pop(hospital, None)
+        before, willing = rosters[hospital], (i for i, pair in enumerate(row) if pair <= settles_for[doctors[i]])
+        roster = rosters[hospital] = pickers[families[hospital]].pick(willing)
+        for position in sorted(roster ^ before):
+            doctor = doctors[position]
+            if position in roster:
+                if (left := holds[doctor]) != ends[doctor]:
+                    rosters[hospital_of[left]].remove(position_of[left])
+                    vacant[hospital_of[left]] = None
+                holds[doctor] = settles_for[doctor] = row[position]
+            else:
+                holds[doctor] = ends[doctor]
+                dropped.append(doctor)
+
+    picks = PICKS_PER_HOSPITAL * len(families)  # crossing classes can make it circle for ever
+    while (vacant or dropped) and picks:
+        if not dropped:
+            hospital = next(iter(vacant))
+        else:
+            doctor = dropped[-1]
+            pair = settles_for[doctor] = min(settles_for[doctor] + 1, holds[doctor])
+            if pair == holds[doctor]:
+                dropped.pop()
                 continue
-            last_willing[hospital] = willing
-            roster = pickers[families[hospital]].pick(willing)
-            for i in willing:
-                if i in roster:
-                    holds[doctors[i]] = row[i]
-                elif holds[doctors[i]] == row[i]:
-                    holds[doctors[i]] = unassigned[doctors[i]]
-        if holds == before:
-            break
-    return pairs.assignment(pair for pair, nothing in zip(holds, unassigned) if pair != nothing)
+            hospital = hospital_of[pair]
+            roster = rosters[hospital]
+            if len(roster) == pickers[families[hospital]].size and position_of[pair] > max(roster, default=-1):
+                continue
+        pick_again(hospital)
+        picks -= 1
+    return pairs.assignment(pair for pair, nothing in zip(holds, ends) if pair != nothing)
 
 
 class _Picker:
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, share: float) -> None:
         self.family = family
         self.trees = laminar_trees(family.quota) if family.kind == "general" else []
         self.reserved = [tree.reserved() for tree in self.trees]
         needs = [max(load[ROOT], family.quota.lower) for load in self.reserved]
-        self.size = max([family.relaxed().least_size or 0, *needs]) if self.trees else family.least_size
+        least = max([family.relaxed().least_size or 0, *needs]) if self.trees else family.least_size
+        self.size = (
+            0 if least is None else least + int(share * max(0, min(family.quota.upper, family.quota.size) - least))
+        )
 
     def pick(self, willing: Iterable[int]) -> set[int]:
         if not self.size:
