@@ -8,6 +8,7 @@ from random import Random
 
 from csm.errors import InputError, InternalError, require_choice, whole_number
 from csm.formula import MOST_VARIABLES, Clause, Formula, doubled_clause, loose_clause, violation_of_3b2
+from generators.cores import CORES
 
 KINDS = ("random", "planted", "unsat")
 SMALLEST_UNSAT = 15
@@ -55,11 +56,14 @@ def _dealt(variables: int, planted: bool, random: Random) -> list[Clause]:
 
 
 def _unsatisfiable(variables: int, random: Random) -> list[Clause]:
-    """A random tree of contradictions, stretched to size, sometimes beside a satisfiable part."""
+    """A small core or a random tree of contradictions, stretched to size, sometimes beside a satisfiable part."""
     spare = (variables - SMALLEST_UNSAT) // 3
     padding = 3 * random.randint(0, spare // 2) if random.random() < 0.3 else 0
     core = variables - padding
-    clauses, used = _tree(random.randint(2, (core + 9) // 12), random)
+    leaves = random.randint(2, (core + 9) // 12)
+    clauses, used = _tree(leaves, random)
+    if leaves == 2:  # this tree has only one shape
+        clauses = random.choice([clauses, *CORES])
 
     # Both stretches add three variables and keep the formula unsatisfiable.
     stretches = (core - used) // 3
