@@ -20,8 +20,29 @@ from csm.version import VERSION
 from experiments.study import Study
 
 MANIFEST, TRIALS, DISAGREEMENTS = "manifest.json", "trials.jsonl", "disagreements"
-_ROW = {"id": str, "trial": int, "instance": str, "parameters": dict, "solver": str, "objective": str, "status": str}
-_MANIFEST = {"name": str, "question": str, "analysis": str, "trials": int, "study": dict, "runs": list}
+_NUMBER = int | float
+_ROW = {
+    **dict.fromkeys(("id", "instance", "solver", "objective", "status"), str),
+    **{"trial": int, "seed": int, "parameters": dict, "cause": str | None, "seconds": _NUMBER | None},
+    **dict.fromkeys(("doctors", "hospitals", "pairs", "placed", "upper_bound", "memory_mb"), _NUMBER | None),
+    "fingerprint": str | None,
+}
+_MANIFEST = {
+    **{"name": str, "question": str, "analysis": str, "trials": int, "base": str | None},
+    "study": {
+        **{"generator": str, "grid": [dict], "seeds": int | list, "functions": dict},
+        **{"time_limit": _NUMBER, "memory_limit": _NUMBER},
+    },
+    "runs": [{"executor": str, "versions": dict, "hardware": {"processor": str, "cores": int, "memory_gb": int}}],
+}
+
+
+def _fits(value: object, shape: Any) -> bool:
+    if isinstance(shape, dict):
+        return isinstance(value, dict) and all(_fits(value.get(key), inner) for key, inner in shape.items())
+    if isinstance(shape, list):
+        return isinstance(value, list) and all(_fits(entry, shape[0]) for entry in value)
+    return isinstance(value, shape)
 
 
 def study_folders(folder: PathLike) -> list[Path]:
@@ -37,8 +58,8 @@ def read_manifest(folder: PathLike) -> dict[str, Any]:
     path = Path(folder, MANIFEST)
     with located(str(path)):
         manifest = dict(require_format(parse_json(read_text(path)), "experiment"))
-        for key, kind in _MANIFEST.items():
-            if not isinstance(manifest.get(key), kind):
+        for key, shape in _MANIFEST.items():
+            if not _fits(manifest.get(key), shape):
                 raise InputError(f"{key!r} is missing or malformed")
     return manifest
 
@@ -57,8 +78,8 @@ def read_rows(folder: PathLike) -> Iterator[tuple[int, dict[str, Any]]]:
                 continue
             try:
                 row = json.loads(line)
-                whole = all(isinstance(row[key], kind) for key, kind in _ROW.items()) and int(row["instance"], 16) >= 0
-            except (ValueError, KeyError, TypeError, RecursionError):
+                whole = _fits(row, _ROW) and 0 <= int(row["instance"], 16) < 2**64
+            except (ValueError, RecursionError):
                 whole = False
             if not whole:
                 raise InputError(f"line {number}: not a trial's row; delete the line and run the study again")
@@ -121,7 +142,7 @@ def _this_run(executor: str) -> dict[str, Any]:
         "versions": {"envyfree": VERSION, "python": platform.python_version(), **libraries},
         "hardware": {
             "processor": models[0] if models else platform.machine(),
-            "cores": os.cpu_count(),
+            "cores": os.cpu_count() or 1,
             "memory_gb": round(psutil.virtual_memory().total / 2**30),
             "system": f"{platform.system()} {platform.machine()}",
         },

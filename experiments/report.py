@@ -116,7 +116,7 @@ def _section(manifest: dict[str, Any], folder: Path) -> Iterator[str]:
     rows["decided"], rows["limit"] = rows["status"] != "unknown", study["time_limit"]
     analysis = _analysed(manifest["analysis"], rows)
     if not rows["decided"].all():
-        failed = rows[~rows["decided"]].fillna({"detail": ""}).groupby(["solver", "cause"])
+        failed = rows[~rows["decided"]].groupby(["solver", "cause"])
         counts = failed.agg(trials=("id", "size"), example=("id", "first"), detail=("detail", "first"))
         analysis.tables["failures"] = "Trials without an answer", counts.reset_index()
 

@@ -14,7 +14,7 @@ from csm.formats.files import PathLike, make_folder, os_errors
 from csm.formats.instances import save
 from csm.instance import Instance
 from experiments import folder as stored
-from experiments.sources import build
+from experiments.sources import build, validate
 from experiments.study import Study
 from solvers.certificates.claims import fingerprint
 
@@ -90,7 +90,9 @@ def trial_instance(folder: PathLike, trial_id: str, study: Study | None = None) 
             raise InputError(f"{folder}: its generator is the function {source}; name its script with --study")
         source = study.generator
     base = study.base if study else str(Path(folder, manifest.get("base", ".")))
-    instance, _ = build(source, row["parameters"], row["seed"], base)
-    if not fingerprint(instance).startswith(row.get("fingerprint", "")):
+    with located(f"{folder}: row {trial_id}"):
+        validate(source, {name: [value] for name, value in row["parameters"].items()}, base)
+        instance, _ = build(source, row["parameters"], row["seed"], base)
+    if not fingerprint(instance).startswith(row.get("fingerprint") or ""):
         raise InputError(f"{folder}: the generator or file no longer gives the instance of row {trial_id}")
     return instance

@@ -57,7 +57,7 @@ def to_markdown(table: pd.DataFrame) -> str:
 def to_latex(table: pd.DataFrame) -> str:
     def escaped(character: str) -> str:
         # pdfLaTeX stops at a character that its fonts lack, so other scripts appear as code points.
-        printable = character.isascii() or ("À" <= character <= "ž" and character not in "ÐðÞþĐđĄąĘęĦħĮįĸĿŀŉŊŋŦŧŲų")
+        printable = " " <= character <= "~" or ("À" <= character <= "ž" and character not in "ÐðÞþĐđĄąĘęĦħĮįĸĿŀŉŊŋŦŧŲų")
         return _LATEX.get(character, character if printable else f"U+{ord(character):04X}")
 
     header, *rows = (" & ".join("".join(map(escaped, cell)) for cell in row) + r" \\" for row in _cells(table))

@@ -71,10 +71,10 @@ def dump_json(document: Mapping[str, Any]) -> str:
     encode = json.JSONEncoder(ensure_ascii=False).encode
     lines = []
     for key, value in document.items():
-        if isinstance(value, dict) and value and isinstance(next(iter(value.values())), str):
+        if isinstance(value, dict) and set(map(type, value.values())) == {str}:  # a matching, in one call
             text = json.dumps(value, ensure_ascii=False, separators=(",\n  ", ": "))
             text = "{\n  " + text[1:-1] + "\n }"
-        elif isinstance(value, dict) and value and isinstance(next(iter(value.values())), list | dict):
+        elif isinstance(value, dict) and any(isinstance(inner, list | dict) for inner in value.values()):
             text = "{\n" + ",\n".join(f"  {encode(k)}: {encode(v)}" for k, v in value.items()) + "\n }"
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             text = "[\n" + ",\n".join(f"  {encode(entry)}" for entry in value) + "\n ]"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from csm.errors import InputError, located, shown
+from csm.errors import InputError, located, shown, warn
 from csm.formats.documents import parse_json, require_format
 from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes
 from csm.formats.sheets import Sheet, csv_sheet, workbook_sheets
@@ -22,7 +22,7 @@ def load_matching(path: PathLike, instance: Instance, *, encoding: str | None = 
             sheets = {key(name): sheet for name, sheet in workbook_sheets(data).items()}
             entries = _rows(sheets.get("matching") or next(iter(sheets.values()), Sheet("", [])), instance)
         elif re.match(r'\s*(\{\s*["}]|\[\s*[][])', text := decode(data, label(path), encoding)):
-            entries = _json(parse_json(text))
+            entries = _json(parse_json(text), instance)
         else:
             entries = _rows(csv_sheet("", text), instance)
         pairs = []
@@ -42,12 +42,14 @@ def _own_name(value: object, side: Names) -> str:
     return side.names[side.find(value)]
 
 
-def _json(document: object) -> Iterator[Entry]:
+def _json(document: object, instance: Instance) -> Iterator[Entry]:
     if not isinstance(document, Mapping):
         raise InputError(f"expected a result, or an object from doctors to hospitals; found {shown(document)}")
     if "format" in document and "version" in document:
         require_format(document, "result")
     if isinstance(document.get("matching"), Mapping):
+        if document.get("ties") and document["ties"] != instance.ties:
+            warn(f"this result broke ties otherwise ({shown(str(document['ties']))}); give the same --ties and --seed")
         document = document["matching"]
     elif "matching" in document and "status" in document:
         raise InputError(f"this result has no matching; its status is {shown(document['status'])}")

@@ -43,7 +43,7 @@ def _delimiter(text: str) -> str:
     def splits(mark: str) -> int:
         return sum(mark in re.sub(r'"[^"]*"', "", line) for line in lines)
 
-    return max("\t;,", key=splits)
+    return max("\t;," if any("\t" in line.strip() for line in lines) else ";,", key=splits)
 
 
 def csv_sheet(label: str, text: str) -> Sheet:

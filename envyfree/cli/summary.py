@@ -75,7 +75,7 @@ def _matching(instance: Instance, result: Result, saved: bool) -> Iterator[str]:
     if len(fill) > len(names):
         at_lower = sum(count == quota.lower for count, quota in zip(fill, instance.quotas))
         full = sum(count == quota.upper for count, quota in zip(fill, instance.quotas))
-        yield f"  ... of all {len(fill):,} hospitals, {at_lower:,} are at their lower quota and {full:,} are full"
+        yield f"  ... {len(fill):,} hospitals in all: {at_lower:,} at the lower quota, {full:,} full"
     if not saved and (size > MOST_NAMED or len(fill) > len(names)):
         yield "For the whole matching, add -o FILE (.json, .csv or .xlsx)."
     if result.objective == "exists" and size < doctors:

@@ -50,8 +50,8 @@ def analyse(rows: pd.DataFrame) -> Analysis:
             axis.plot(line[name], line["median conflicts"], label=literal(key["solver"]), **looks[key["solver"]])
             if key["solver"] == best["back end"]:
                 counted = ("undecided" if math.isnan(count) else f"{count:,.0f}" for count in line["median conflicts"])
-                told = "; ".join(f"{value:g}: {count}" for value, count in zip(line[name], counted))
-                analysis.findings.append(f"Its median conflicts by {AXES[name]} are {told}.")
+                told = ", ".join(f"{count} at {value:g}" for value, count in zip(line[name], counted))
+                analysis.findings.append(f"By {AXES[name]}, its median conflicts are {told}.")
         axis.set(xlabel=AXES[name], ylabel="median conflicts")
         axis.set_ylim(bottom=0)
     cactus(axes[-1], rows, "solver")

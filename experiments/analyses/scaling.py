@@ -52,6 +52,8 @@ def analyse(rows: pd.DataFrame) -> Analysis:
         rounds.loglog(sizes, 2 * sizes, "--", color="grey", label="2|E|")
     times.set(xlabel="pairs |E|", ylabel="median seconds")
     rounds.set(xlabel="pairs |E|", ylabel="median rounds of Algorithm 1")
+    for axis in (times, rounds):
+        axis.tick_params(which="minor", labelbottom=False)
     figure.set_size_inches(9, 4)
     legend(figure)
     analysis.figures["scaling"] = "Time, and rounds beside their bound.", figure

@@ -1,7 +1,9 @@
 """Verify a certificate. No search runs here: only the checker, the oracle for p, the encoder and dratify."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -131,6 +133,9 @@ def _step(instance: Instance, record: object) -> Step:
 
 def _refutation(instance: Instance, index: Index, folder: Path) -> str:
     import dratify
+
+    with suppress(ImportError):
+        import_module("cdclkit")  # the extra 'proofs'; importing it gives dratify its compiled engine
 
     steps = [_step(instance, record) for record in _field(index, "steps", list)]
     last = None if index.get("hospital") is None else instance.hospital_names.find(index["hospital"])
