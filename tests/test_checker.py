@@ -1,5 +1,6 @@
 import pytest
 from definitions import FAMILIES, crowded_market, random_market
+from support import built
 
 import envyfree
 
@@ -9,7 +10,7 @@ def test_reports_equal_the_definitions(family):
     envious = 0
     markets = [random_market(family, seed, doctors=(2, 5)) for seed in range(150)]
     for market in markets + [crowded_market(family, seed) for seed in range(25)]:
-        instance = envyfree.from_dicts(market.doctors, market.hospitals)
+        instance = built(market)
         for number, matching in enumerate(market.assignments()):
             feasible = market.feasible(matching)
             if not feasible and number % 7:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 from definitions import FAMILIES, crowded_market, random_market
+from support import built
 
 import envyfree
 
@@ -16,7 +17,7 @@ POLYNOMIAL = {
 
 def agree(market, family):
     """Compare everything with the definitions, and say which of the three outcomes this market has."""
-    instance = envyfree.from_dicts(market.doctors, market.hospitals)
+    instance = built(market)
     feasible, fair, stable = market.solutions()
     assert envyfree.count_matchings(instance) == len(fair)
     polynomial = POLYNOMIAL.get(family, ())

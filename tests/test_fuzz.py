@@ -1,0 +1,87 @@
+"""Damaged input gives an answer or an InputError, and nothing else. FUZZ_ROUNDS asks for more."""
+
+import os
+import re
+import shutil
+from contextlib import suppress
+from random import Random
+
+import pytest
+from support import CLINICS, EXAMPLES, STORED
+from test_formats import PARTITION
+
+import envyfree
+from experiments.loading import load_study
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 250))
+PIECES = [
+    *(bytes([byte]) for byte in b"\0\xff\n\r\t ,;:()[]{}\"'@#=|%*-.\\"),
+    *b'0 -1 1.5 1e999 NaN nan inf null true [] {} [[]] "" \\ud800 @End 1,000 \xe2\x80\xa8 \xc2\xb2'.split(),
+    b"9" * 30,
+    b"9" * 5000,
+    b"[" * 3000,
+]
+
+
+def damaged(data, random):
+    tokens = re.findall(rb'"[^"]*"|\w+|\W' if random.random() < 0.6 else rb"\w+|\W", data)
+    for _ in range(random.choice((1, 1, 1, 2, 4))):
+        at = random.randrange(len(tokens))
+        words = [i for i, token in enumerate(tokens) if token[-1:].isalnum() or len(token) > 1]
+        at = random.choice(words) if words and random.random() < 0.5 else at
+        tokens[at : at + random.choice((0, 1, 1, 1, 3))] = [random.choice(random.choice((PIECES, tokens, [b""])))]
+    return b"".join(tokens)
+
+
+def solved(path):
+    return envyfree.solve(envyfree.load(path.parent if path.suffix in (".csv", ".toml") else path, ties="listed"))
+
+
+def checked(path):
+    instance = envyfree.load(STORED / "instance-v1.json")
+    return envyfree.check(instance, envyfree.load_matching(path, instance))
+
+
+def verified(path):
+    return envyfree.check_certificate(envyfree.load(path.with_name("instance.json")), path.parent)
+
+
+def regenerated(path):
+    return envyfree.load_trials(path.parent), envyfree.trial_instance(path.parent, "3bc7e370a1517322")
+
+
+TARGETS = [
+    (CLINICS, solved),
+    (EXAMPLES / "template.xlsx", solved),
+    *((path, solved) for folder in (EXAMPLES / "template", STORED / "mapping-v1") for path in sorted(folder.iterdir())),
+    (STORED / "certificates" / "reduction" / "formula.cnf", envyfree.load_formula),
+    (STORED / "result-v1.json", checked),
+    (STORED / "result-v1.csv", checked),
+    (STORED / "study-v1.toml", lambda path: load_study(path).description()),
+    *((path, verified) for path in sorted(STORED.glob("certificates/*/certificate.json"))),
+    (STORED / "certificates" / "pruning" / "step-0001.drat", verified),
+    *((path, regenerated) for path in sorted((STORED / "experiment-v1").iterdir())),
+]
+
+
+def fuzz(path, use):
+    original, refusals = path.read_bytes(), ROUNDS
+    use(path)
+    for seed in range(ROUNDS):
+        path.write_bytes(damaged(original, Random(seed)))
+        with suppress(envyfree.InputError):
+            refusals -= getattr(use(path), "valid", True)
+    return refusals
+
+
+pytestmark = pytest.mark.filterwarnings("ignore::csm.errors.InputWarning")
+
+
+@pytest.mark.parametrize(("sample", "use"), TARGETS, ids=[f"{path.parent.name}/{path.name}" for path, _ in TARGETS])
+def test_damaged_files(sample, use, tmp_path):
+    assert fuzz(shutil.copytree(sample.parent, tmp_path / "copy") / sample.name, use) > 0
+
+
+def test_damaged_partition_text(tmp_path):
+    (tmp_path / "market.txt").write_text(PARTITION, "utf-8")
+    assert fuzz(tmp_path / "market.txt", solved) > 0

@@ -1,0 +1,176 @@
+"""Each shortcut and pruning rule against brute force, or against the plain way of doing the same."""
+
+import time
+from collections import Counter
+from random import Random
+
+import pytest
+from definitions import FAMILIES, Market, crowded_market, random_market
+from support import built, pigeonhole
+
+import envyfree
+from csm.families.structure import families_of
+from solvers import head_start, max_flow, maximum, probing
+from solvers import solve as solving
+from solvers.counting import count_out
+from solvers.options import Options
+from solvers.paramodular import stable_candidate
+from solvers.sat.backend import BACKENDS
+
+
+def within(options, instance, matching):
+    for doctor, (name, row) in enumerate(zip(instance.doctors, instance.pairs.wishes.rows)):
+        ranked = [*(instance.hospitals[h] for h in row), None]
+        if options.starts[doctor] + ranked.index(matching.get(name)) not in options.open[doctor]:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_probing_loses_no_envy_free_matching(family):
+    removed = refuted = 0
+    markets = [random_market(family, seed) for seed in range(300)]
+    for market in markets + [crowded_market(family, seed) for seed in range(40)]:
+        instance, (feasible, fair, _) = built(market), market.solutions()
+        options = Options(instance.pairs)
+        refutation = probing.probe(instance, options, range(len(instance.hospitals)))
+        assert all(within(options, instance, matching) for matching in fair)
+        assert refutation.hospital is None or not fair
+        removed += sum(not within(options, instance, matching) for matching in feasible)
+        refuted += bool(feasible) and refutation.hospital is not None
+    assert removed > 100 and refuted > 3
+
+
+@pytest.mark.parametrize("few_arcs", [0, 10**6])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_counting_refutes_only_infeasible_markets(family, few_arcs, monkeypatch):
+    monkeypatch.setattr(max_flow, "FEW_ARCS", few_arcs)
+    answers = Counter()
+    for seed in range(400):
+        market = random_market(family, seed, doctors=(2, 5))
+        instance = built(market)
+        refuted = count_out(instance, families_of(instance.quotas)).status == "none"
+        answers[any(map(market.feasible, market.assignments())), refuted] += 1
+    assert not answers[True, True] and answers[False, True] > 10
+    assert family in ("overlapping", "mixed") or not answers[False, False]
+
+
+def test_no_envy_free_matching_beats_the_stable_one():
+    cut = 0
+    for seed in range(500):
+        market = random_market("hrlq", seed)
+        instance, (feasible, fair, _) = built(market), market.solutions()
+        options = Options(instance.pairs)
+        maximum._cap_at_stable_matching(options, stable_candidate(instance, families_of(instance.quotas)))
+        assert all(within(options, instance, matching) for matching in fair)
+        cut += sum(not within(options, instance, matching) for matching in feasible)
+    assert cut > 100
+
+
+def rename(value, tag):
+    if isinstance(value, dict):
+        return {key: rename(inner, tag) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [rename(inner, tag) for inner in value]
+    return value + tag if isinstance(value, str) else value
+
+
+def test_independent_parts_are_solved_apart():
+    answers = Counter()
+    for seed in range(200):
+        parts = [random_market(family, seed, doctors=(2, 5)) for family in ("overlapping", "laminar", "mixed")]
+        sides = [
+            {name + tag: rename(value, tag) for tag, part in zip("abc", parts) for name, value in side(part).items()}
+            for side in (lambda part: part.doctors, lambda part: part.hospitals)
+        ]
+        whole = Market(*sides)
+        result = envyfree.solve(built(whole))
+        assert (result.status == "found") == all(part.solutions()[1] for part in parts)
+        assert result.matching is None or whole.envy_free(result.matching)
+        answers[result.status] += 1
+    assert min(answers["found"], answers["none"]) > 20
+
+
+@pytest.mark.parametrize("family", ["hrlq", "laminar"])
+def test_rounds_of_proposals_equal_single_proposals(family, monkeypatch):
+    for seed in range(150):
+        instance = built(random_market(family, seed, doctors=(5, 40), hospitals=(2, 8)))
+        answers = []
+        for few_free, most_rounds in ((10**6, 60), (0, 60), (0, 2)):
+            monkeypatch.setattr(head_start, "FEW_FREE", few_free)
+            monkeypatch.setattr(head_start, "MOST_ROUNDS", most_rounds)
+            answers.append([envyfree.solve(instance, stable=stable) for stable in (False, True)])
+        assert answers[0] == answers[1] == answers[2]
+
+
+@pytest.mark.parametrize("family", ["hrlq", "laminar", "staffing", "overlapping"])
+def test_solvers_agree_past_the_reach_of_brute_force(family):
+    answers = Counter()
+    for seed in range(40):
+        shape = {"hospitals": 6, "list_length": 3, "skew": 0.6, "tightness": Random(seed).uniform(0.6, 1.05)}
+        instance = envyfree.generate_market(family, 70, seed, **shape)
+        auto = envyfree.solve(instance)
+        assert auto.status == envyfree.solve(instance, "sat").status
+        assert family == "overlapping" or auto.matching == envyfree.solve(instance, "fixed-point").matching
+        answers[auto.status] += 1
+    assert min(answers["found"], answers["none"]) > 3
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_back_end(backend):
+    for seed in range(40):
+        market = crowded_market("mixed", seed) if seed % 4 == 0 else random_market("overlapping", seed)
+        sizes = list(map(len, market.solutions()[1]))
+        assert envyfree.solve(built(market), "sat", "maximum", backend=backend).placed == max(sizes, default=None)
+
+
+@pytest.fixture(scope="module")
+def hopeless():
+    return envyfree.reduce(pigeonhole(15)).instance
+
+
+@pytest.mark.parametrize("solver", ["auto", "sat"])
+def test_a_time_limit_stops_native_code_and_answers_unknown(hopeless, solver):
+    result = envyfree.solve(hopeless, solver, time_limit=2)
+    assert (result.status, result.matching) == ("unknown", None)
+
+
+def test_maximum_keeps_its_best_at_the_time_limit(monkeypatch):
+    markets = (envyfree.generate_market("hrlq", 40, seed, hospitals=6, skew=1, capacity=2) for seed in range(50))
+    monkeypatch.setattr(maximum, "search", lambda *_, **__: time.sleep(600))
+    monkeypatch.setattr(maximum, "probe", lambda *_: None)
+    monkeypatch.setattr(maximum, "_flow_bound", lambda instance, *_: len(instance.doctors) + 1)
+    instance = next(market for market in markets if envyfree.solve(market).status == "found")
+    result = envyfree.solve(instance, objective="maximum", time_limit=2)
+    assert (result.status, result.optimal, result.upper_bound) == ("found", False, 41)
+    assert result.matching == envyfree.solve(instance, objective="maximal").matching
+
+
+def test_maximal_is_the_doctor_optimal_stable_matching_when_that_meets_the_lower_quotas():
+    several = 0
+    for seed in range(600):
+        market = random_market("hrlq", seed, doctors=(3, 4), hospitals=(3, 4), density=0.9)
+        stable = market.solutions()[2]
+        best = envyfree.solve(built(market), objective="maximal").matching
+        assert not stable or best in stable
+        for other in stable:
+            assert all(market.doctors[d].index(best[d]) <= market.doctors[d].index(h) for d, h in other.items())
+        several += len(stable) > 1
+    assert several > 5
+
+
+def test_a_wrong_matching_never_reaches_the_user(monkeypatch):
+    instance = envyfree.from_dicts({"a": ["h"], "b": ["h"]}, {"h": {"prefers": ["a", "b"], "lower": 1}})
+    wrong = solving.Outcome("found", "hrlq", instance.pairs.assignment([1]))
+    monkeypatch.setattr(solving, "solve_hrlq", lambda _: wrong)
+    with pytest.raises(envyfree.InternalError, match="the checker rejected"):
+        envyfree.solve(instance, "hrlq")
+
+
+@pytest.mark.parametrize(
+    ("family", "solver"),
+    [("laminar", "hrlq"), ("overlapping", "paramodular"), ("overlapping", "fixed-point"), ("hrlq", "brute-force")],
+)
+def test_a_named_solver_refuses_what_is_outside_its_class(family, solver):
+    with pytest.raises(envyfree.InputError, match=r"does not apply|too large"):
+        envyfree.solve(envyfree.generate_market(family, 100), solver)

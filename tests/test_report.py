@@ -1,0 +1,83 @@
+"""Reports: every suite's analysis, the statistics, and users' text."""
+
+import math
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import envyfree
+from experiments import tables
+from experiments.analyses import common, scaling
+from experiments.loading import SUITES, load_study
+
+HOSTILE = "=<script>_a & b% $x$ | \\ [é] 漢"
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_each_suite_runs_and_reports(suite, tmp_path):
+    study = replace(load_study(suite, quick=True), seeds=1)
+    assert len(load_study(suite)) > len(study)
+    assert not envyfree.run_study(study, tmp_path).disagreements
+    page = envyfree.write_report(tmp_path).read_text()
+    assert all(f"<h3>{part}</h3>" in page for part in ("Question", "Method", "Findings"))
+    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"] and not re.search(r"\bnan\b", page.split("<img")[0])
+    assert {path.suffix for path in tmp_path.glob("*/*")} == {".csv", ".md", ".tex", ".png", ".pdf"}
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_a_suite_in_which_nothing_finishes_still_reports(suite, tmp_path):
+    study = load_study(suite, quick=True)
+    grids = study.grid if isinstance(study.grid, list) else [study.grid]
+    first = [{name: value[:1] if isinstance(value, list) else value for name, value in grid.items()} for grid in grids]
+    envyfree.run_study(replace(study, grid=first, seeds=1, time_limit=1e-9), tmp_path)
+    assert "Trials without an answer" in envyfree.write_report(tmp_path).read_text()
+
+
+def test_a_time_out_is_never_a_time():
+    def trials(*seconds):
+        rows = pd.DataFrame({"seconds": seconds, "limit": 10.0, "cause": "timeout"}).astype({"seconds": float})
+        return rows.assign(decided=rows["seconds"].notna())
+
+    assert common.shown_time(trials(1, 3, None)) == 3
+    assert common.shown_time(trials(1, None)) == "> 10"
+    assert common.par2(trials(1, 3, None)) == 8
+
+
+def test_intervals():
+    assert common.wilson(5, 10) == pytest.approx((0.2366, 0.7634), abs=1e-4)
+    sizes = [10, 10, 100, 100, 1000, 1000]
+    times = [size**1.5 * math.exp((-1) ** i / 10) for i, size in enumerate(sizes)]
+    margin = 2.7764 * math.sqrt(0.06 / 4) / (2 * math.log(10))
+    assert scaling.fit(pd.DataFrame({"pairs": sizes, "seconds": times})) == pytest.approx(
+        (1.5, 1.5 - margin, 1.5 + margin), abs=1e-4
+    )
+
+
+def test_users_text_stays_text(tmp_path):
+    def market(seed, label):
+        return envyfree.generate_market(doctors=5)
+
+    def solver(instance):
+        return envyfree.solve(instance)
+
+    solver.__name__ = r"$\bad{$"
+    study = envyfree.Study(name=HOSTILE, question=HOSTILE, generator=market, grid={"label": HOSTILE}, solvers=[solver])
+    envyfree.run_study(study, tmp_path)
+    page = envyfree.write_report(tmp_path).read_text()
+    assert "<script" not in page and "=&lt;script&gt;_a &amp; b%" in page
+    assert "'=<script>" in (tmp_path / "tables" / "comparison.csv").read_text()
+    assert r"=&lt;script&gt;\_a &amp; b% \$x\$ \| \\" in (tmp_path / "tables" / "comparison.md").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
+def test_latex_compiles(tmp_path):
+    characters = "".join(map(chr, range(32, 0x180)))
+    table = pd.DataFrame({HOSTILE: ["[1]", "*", characters, None], "O(|E|²)": [1, 2.5, 1e-9, None]})
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "paper.tex").write_text(preamble + tables.to_latex(table) + r"\end{document}", "utf-8")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=tmp_path, capture_output=True, input=b"")
+    assert done.returncode == 0, done.stdout[-600:]
