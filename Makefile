@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= results/quick
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench
+
+run: $(VENV)/.ready
+	$(BIN)/envyfree verify-reduction --certify --out $(OUT)/verification
+	$(BIN)/envyfree experiment run all --quick --out $(OUT)
+	$(BIN)/envyfree experiment report $(OUT)
+
+test: $(VENV)/.ready-dev
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.ready-bench
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+$(VENV)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.ready-dev: $(VENV)/.ready
+	$(BIN)/pip install --quiet --editable '.[dev,cluster]'
+	touch $@
+
+$(VENV)/.ready-bench: $(VENV)/.ready
+	$(BIN)/pip install --quiet --editable '.[bench,proofs]'
+	touch $@
