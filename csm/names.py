@@ -73,6 +73,18 @@ class Names:
             numbers[key] = None if key in numbers else number
         return numbers
 
+    @cached_property
+    def _folded(self) -> dict[str, str | None]:
+        names: dict[str, str | None] = {}
+        for name in self.names:
+            names[name.casefold()] = None if name.casefold() in names else name
+        return names
+
+    def in_header(self, text: str) -> str:
+        """The name that a header means, whatever its case; the text itself if that is not clear."""
+        text = cell_name(text)
+        return self._folded.get(text.casefold()) or text
+
     def find_exactly(self, names: Iterable[str]) -> Ints | None:
         """The numbers of many names; None if any is not spelt exactly as it is here."""
         stream = iter(names)

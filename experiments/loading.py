@@ -31,6 +31,8 @@ def load_study(name: PathLike, quick: bool = False) -> Study:
 def _from_toml(path: Path, quick: bool) -> Study:
     keys = [item.name for item in fields(Study) if item.name != "base"]
     document = dict(require_format(parse_toml(read_text(path)), "study", optional=True))
+    if not document:
+        raise InputError("the file is empty")
     require_keys(document, ["format", "version", "quick", *keys])
     with located("[quick]"):
         smaller = require_keys(document.get("quick", {}), keys)

@@ -39,6 +39,11 @@ def test_check_names_the_envy():
     assert ran.json["envy"] == [{"doctor": "d2", "hospital": "h1", "toward": "d1"}]
 
 
+def test_an_empty_matching_file_is_pointed_out(tmp_path):
+    (tmp_path / "out.csv").touch()
+    assert "is empty" in cli("check", FIGURE_1, tmp_path / "out.csv").err
+
+
 def test_the_summary_is_short_and_points_to_maximal(tmp_path):
     envyfree.save(envyfree.generate_market("hrlq", 3000), tmp_path / "market.json")
     out = cli("solve", tmp_path / "market.json").out

@@ -192,6 +192,7 @@ def test_a_changed_input_file_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("", ["empty"]),
         ("seed = 3", ["did you mean 'seeds'"]),
         ('solvers = ["sta"]', ["did you mean 'sat'"]),
         ("[grid]\ndocters = 5", ["grid", "did you mean 'doctors'"]),

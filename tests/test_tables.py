@@ -50,6 +50,7 @@ def test_the_template_reads_alike_as_folder_workbook_and_frames():
         {"doctors": "Timestamp,Your name,2nd choice,First choice\n9:00,a,y,x\n9:01,b,x,y\n9:02,007,,x\n"},
         {"doctors": "Name,Rank them [x],Rank them [y]\na,1st,2nd\nb,2,1\n007,1,\n"},
         {"doctors": None, "doctor_scores": "id;x;y\na;0,9;0,25\nb;1;2\n007;3;0\n"},
+        {"doctors": None, "doctor_scores": "X,ID,Y\n2,a,1\n1,b,2\n1,007,0\n"},
         {"doctors": None, "doctor_ranks": "id,x,y\na,1,2\nb,2,1\n007,1,\n"},
         {"ranking": None, "hospital_scores": "id,x,y\na,1,1\nb,2,2\n007,3,3\n"},
         {"ranking": None, "hospital_ranks": "id,a,b,007\nx,3,2,1\ny,2,1,\n"},
@@ -85,6 +86,13 @@ def test_tables_as_people_save_them(saved, tmp_path):
         path.write_bytes(original)
 
 
+def test_a_mapping_may_spell_its_accents_otherwise(tmp_path):
+    (folder_of(tmp_path, hospitals=HOSPITALS.replace("Upper", "Plätze")) / "envyfree.toml").write_text(
+        '[columns]\nupper = "Pla\\u0308tze"'
+    )
+    assert read(tmp_path) == EXPECTED
+
+
 def test_1_0_is_1_and_007_stays(tmp_path):
     folder_of(tmp_path, doctors="ID,Choice 1\n1.0,x\n007,x\n7,x\n", ranking="ID\n7.0\n1\n007\n")
     assert read(tmp_path)[1]["x"]["prefers"] == ["7", "1", "007"]
@@ -115,6 +123,8 @@ def test_hospitals_without_preferences_share_one_lottery(tmp_path):
         ({"hospitals": HOSPITALS.replace("x,1", "x,one")}, ["hospitals.csv: row 2", "'one'"]),
         ({"hospitals": HOSPITALS.replace("1,2", "1,1.000")}, ["hospitals.csv: row 2", "decimal or thousands"]),
         ({"hospitals": HOSPITALS.replace("Lower", "Lowr")}, ["hospitals.csv: row 1", "did you mean 'lower'"]),
+        ({"hospitals": HOSPITALS + "Total,1,3\n"}, ["hospitals.csv: row 4", "row of totals"]),
+        ({"doctors": CHOICES + "c\x1b,y,\n"}, ["doctors.csv: row 5", "control character"]),
         ({"doctors": CHOICES + "a,y,\n"}, ["doctors.csv: row 5", "also in row 2"]),
         ({"doctors": CHOICES.replace("b,y", "b,xx")}, ["row 3, column 'Choice 1'", "did you mean 'x'"]),
         ({"doctors": CHOICES.replace("b,y", "b,x")}, ["doctors.csv: row 3", "listed twice"]),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from csm.errors import InputError, located, shown, warn
 from csm.formats.documents import parse_json, require_format
-from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes
+from csm.formats.files import ZIP_MARK, PathLike, decode, label, read_bytes, suffix
 from csm.formats.sheets import Sheet, csv_sheet, workbook_sheets
 from csm.instance import Instance
 from csm.names import Names
@@ -21,7 +21,10 @@ def load_matching(path: PathLike, instance: Instance, *, encoding: str | None = 
         if data.startswith(ZIP_MARK):
             sheets = {key(name): sheet for name, sheet in workbook_sheets(data).items()}
             entries = _rows(sheets.get("matching") or next(iter(sheets.values()), Sheet("", [])), instance)
-        elif re.match(r'\s*(\{\s*["}]|\[\s*[][])', text := decode(data, label(path), encoding)):
+        elif not (text := decode(data, label(path), encoding)).strip():
+            warn(f"{label(path)} is empty, and so places nobody")
+            return []
+        elif suffix(path) == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[][])', text):
             entries = _json(parse_json(text), instance)
         else:
             entries = _rows(csv_sheet("", text), instance)

@@ -53,7 +53,7 @@ class _Builder:
         table = Table(
             sheet,
             lambda cells: known(cells) or (len(cells) > 1 and any(map(ordinal, cells[1:]))),
-            f"a column {side.title()}, Name or ID",
+            f"a column {self.layout.columns.get(side) or side.title()}, Name or ID",
         )
         column = table.column(words)
         if column is None and (side in self.layout.columns or table.keys[0] == "timestamp"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from csm.errors import InputError, shown
 from csm.formats.sheets import Sheet
-from csm.names import Names, cell_name
+from csm.names import Names, as_name, cell_name
 from csm.tables.layout import Layout
 from csm.tables.table import Table, header_with, ordinal
 
@@ -50,7 +50,8 @@ def from_choices(table: Table, owners: Sequence[int], others: Names, columns: Se
 def grid_columns(table: Table, hospitals: Names) -> dict[int, int]:
     """Columns such as "Rank the hospitals [City]", as a form's grid question exports them."""
     labels = {column: m[1] for column, text in enumerate(table.header) if (m := re.search(r"\[([^][]+)\]$", text))}
-    if not any(cell_name(label) in hospitals.number for label in labels.values()):
+    labels = {column: hospitals.in_header(label) for column, label in labels.items()}
+    if not any(label in hospitals.number for label in labels.values()):
         return {}
     with table.at(table.header_row):
         return {column: hospitals.find(label) for column, label in labels.items()}
@@ -70,22 +71,30 @@ def from_grid(table: Table, owners: Sequence[int], columns: dict[int, int]) -> P
 
 def matrix_table(sheet: Sheet, *sides: Names) -> Table:
     def is_header(cells: list[str]) -> bool:
-        names = [cell_name(cell) for cell in cells[1:] if cell]
-        return any(2 * sum(name in side.number for name in names) >= max(1, len(names)) for side in sides)
+        names = list(filter(None, cells[1:]))
+        return any(2 * sum(_heads(side, name) for name in names) >= max(1, len(names)) for side in sides)
 
-    return Table(sheet, is_header, f"one column a {sides[0].kind}")
+    table = Table(sheet, is_header, f"one column a {sides[0].kind}")
+    others = [column for column, text in enumerate(table.header) if not _heads(sides[0], text)]
+    if len(others) == 1:
+        table.put_first(others[0])
+    return table
+
+
+def _heads(side: Names, text: str) -> bool:
+    return side.in_header(text) in side.number
 
 
 def from_matrix(table: Table, role: str, doctors: Names, hospitals: Names) -> Preferences:
     """Doctors down the side and hospitals across, unless the header can only be doctors."""
-    labels = [cell_name(text) for text in table.header[1:] if text]
-    turned = not hospitals.number.keys() >= set(labels) and doctors.number.keys() >= set(labels)
+    labels = list(filter(None, table.header[1:]))
+    turned = not all(_heads(hospitals, text) for text in labels) and all(_heads(doctors, text) for text in labels)
     down, across = (hospitals, doctors) if turned else (doctors, hospitals)
     columns: dict[int, int] = {}
     for column, text in enumerate(table.header[1:], 1):
         with table.at(table.header_row, column):
             if (text or any(cells[column] for _, cells in table.rows)) and (
-                columns.setdefault(across.find(text), column) != column
+                columns.setdefault(across.find(across.in_header(text)), column) != column
             ):
                 raise InputError("two columns have this header")
     by_row = role.startswith("doctor") != turned
@@ -123,11 +132,11 @@ def row_names(table: Table, column: int, kind: str, known: Names | None = None) 
     rows: dict[str, int] = {}
     for row, cells in table.rows:
         name = cell_name(cells[column])
-        if not name or name in rows or (known and name not in known.number):
+        if not name or not name.isprintable() or name in rows or (known and name not in known.number):
             with table.at(row, column):
                 if name in rows:
                     raise InputError(f"{kind} {shown(name)} is also in row {rows[name]}")
-                (known or Names(kind, ())).find(name)
+                (known.find if known else as_name)(name)
         rows[name] = row
     return list(rows)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from csm.errors import InputError, shown, unknown, warn
 from csm.formats.sheets import Row, Sheet
+from csm.names import tidy
 
 DOCTOR_WORDS = ("doctor", "student", "resident", "applicant", "candidate")
 HOSPITAL_WORDS = ("hospital", "project", "school", "centre", "center", "programme", "program", "course")
@@ -33,7 +34,7 @@ COLUMN_WORDS = {
 
 def key(text: str) -> str:
     """A header without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", tidy(text).casefold())
 
 
 def ordinal(text: str) -> int | None:
@@ -66,6 +67,15 @@ class Table:
                 raise InputError(f"{self.label}: row {number}: {shown(cells[-1])} is in a column without a header")
             self.rows.append((number, cells[margin:] + [""] * (len(header) - len(cells))))
         self.keys = [key(cell) for cell in self.header]
+        for number, cells in self.rows[-1:]:
+            if key(next(filter(None, cells))) in ("total", "totals", "sum", "grandtotal"):
+                raise InputError(
+                    f"{self.place(number)}: this looks like a row of totals; delete it (or move it up, if a name)"
+                )
+
+    def put_first(self, column: int) -> None:
+        for cells in (self.header, self.keys, *(cells for _, cells in self.rows)):
+            cells.insert(0, cells.pop(column))
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.label}: row {row}" + ("" if column is None else f", column {shown(self.header[column])}")
