@@ -82,12 +82,14 @@ def reduced(bench: Bench) -> None:
             ratios.setdefault("sat ÷ CaDiCaL on the formula", []).append(ours / direct)
             ratios.setdefault("sat ÷ CaDiCaL with our option on the formula", []).append(ours / tuned)
             if with_cp_sat:
-                answer, theirs = timed(partial(cp_sat, cp_sat_model(reduction.instance)), 1)
+                model, building = timed(partial(cp_sat_model, reduction.instance), repeat)
+                answer, theirs = timed(partial(cp_sat, model), repeat)
                 if answer is None:
                     bench.skipped.append(f"CP-SAT's answer on {path.name}, {variant}: timed out")
                     continue
                 bench.agree(f"CP-SAT on {path.name}", answer, truth)
-                ratios.setdefault("CP-SAT ÷ sat", []).append(theirs / ours)
+                ratios.setdefault("CP-SAT ÷ sat", []).append((building + theirs) / ours)
+                ratios.setdefault("CP-SAT without building its model ÷ sat", []).append(theirs / ours)
         for name, values in ratios.items():
             mean, ahead = geometric_mean(values), name.startswith("CP-SAT")
             target = verdict(mean, 5) if ahead else verdict(mean, most=10)

@@ -81,8 +81,7 @@ def demands_on(instance: Instance, relaxed: Sequence[Family], doctors: Iterable[
 
 def count_out(instance: Instance, families: Sequence[Family]) -> Outcome:
     """None if even the relaxed quotas cannot be met. Otherwise unknown, with an assignment that meets them."""
-    relaxed_of = {family: family.relaxed() for family in set(families)}
-    relaxed = [relaxed_of[family] for family in families]
+    relaxed = [family.relaxed for family in families]
     if outcome := unstaffable(instance, relaxed, "counting"):
         return outcome
     needed = [family.least_size or 0 for family in relaxed]

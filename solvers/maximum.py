@@ -74,5 +74,5 @@ def _flow_bound(instance: Instance, families: Sequence[Family], options: Options
     usable = np.zeros(len(instance.pairs), np.bool_)
     open_pairs = [pair for row, end in zip(options.open, options.starts[1:]) for pair in row if pair != end]
     usable[instance.pairs.slot_of[open_pairs]] = True
-    relaxed = [family.relaxed() for family in families]
+    relaxed = [family.relaxed for family in families]
     return size(fill_seats(instance, relaxed, [family.quota.upper for family in relaxed], usable)[0])

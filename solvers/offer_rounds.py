@@ -68,7 +68,7 @@ class _Picker:
         self.trees = laminar_trees(family.quota) if family.kind == "general" else []
         self.reserved = [tree.reserved() for tree in self.trees]
         needs = [max(load[ROOT], family.quota.lower) for load in self.reserved]
-        least = max([family.relaxed().least_size or 0, *needs]) if self.trees else family.least_size
+        least = max([family.relaxed.least_size or 0, *needs]) if self.trees else family.least_size
         self.size = (
             0 if least is None else least + int(share * max(0, min(family.quota.upper, family.quota.size) - least))
         )

@@ -55,6 +55,7 @@ class Family:
             return self.least_counts[ROOT] if self.least_counts else None
         return min(map(int.bit_count, rosters(quota)), default=None)
 
+    @cached_property
     def relaxed(self) -> "Family":
         """A plain, laminar or staffing family that holds all the rosters of this one."""
         quota = self.quota

@@ -80,14 +80,14 @@ def _verify(instance: Instance, index: Index, folder: Path) -> str:
 def _no_roster(instance: Instance, index: Index) -> str:
     hospital = instance.hospital_names.find(_field(index, "hospital", str))
     family = Family(instance.quotas[hospital])
-    if (family.relaxed() if family.kind == "general" else family).least_size is not None:
+    if (family.relaxed if family.kind == "general" else family).least_size is not None:
         raise InputError("the hospital is not shown to lack a roster")
     return f"no roster meets the quotas of {instance.hospitals[hospital]}"
 
 
 def _too_few_doctors(instance: Instance, index: Index) -> str:
     doctors = set(map(instance.doctor_names.find, _field(index, "doctors", list)))
-    relaxed = [family.relaxed() for family in families_of(instance.quotas)]
+    relaxed = [family.relaxed for family in families_of(instance.quotas)]
     # A hospital without any roster may give a meaningless demand, but then none is right anyway.
     demand = sum(demands_on(instance, relaxed, doctors).values())
     if demand <= len(doctors):

@@ -13,7 +13,7 @@ from solvers.sat.encoding import MarketEncoding
 
 def solve_sat(instance: Instance, families: Sequence[Family], backend: str, demand: str = "envy-free") -> Outcome:
     outcome = search(MarketEncoding(instance, demand=demand), backend)
-    if outcome.status == "none" and (plain := unstaffable(instance, [f.relaxed() for f in families], "sat")):
+    if outcome.status == "none" and (plain := unstaffable(instance, [f.relaxed for f in families], "sat")):
         outcome.reason, outcome.hospitals = plain.reason, plain.hospitals
     return outcome
 
