@@ -10,8 +10,8 @@ def study(quick: bool) -> Study:
         question="How many doctors do exists, maximal and maximum place, how well, and with how many blocking pairs?",
         grid={
             "family": ["hrlq", "laminar", "staffing", "overlapping"],
-            "doctors": 40 if quick else 80,
-            "hospitals": 6 if quick else 10,
+            "doctors": 40 if quick else 160,
+            "hospitals": 6 if quick else 16,
             "list_length": 4,
             "skew": 0.8,
             "capacity": 1.6,

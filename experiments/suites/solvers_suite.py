@@ -14,7 +14,7 @@ def study(quick: bool) -> Study:
             {"family": "hrlq", **sizes, "solvers": ["hrlq", *general]},
             {"family": ["laminar", "staffing"], **sizes, "solvers": general},
         ],
-        seeds=2 if quick else 6,
+        seeds=2 if quick else 15,
         time_limit=3 if quick else 10,
         analysis="solvers",
     )
