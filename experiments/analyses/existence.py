@@ -20,7 +20,7 @@ def analyse(rows: pd.DataFrame) -> Analysis:
     shares = pd.DataFrame(cells)
     told = shares.assign(
         cell=[
-            f"{s:.0%} ({a:.0%}–{b:.0%})"
+            f"{s:.1%} ({a:.1%}–{b:.1%})"
             for s, a, b in zip(shares["share"].astype(float), shares["95% from"], shares["95% to"])
         ]
     )

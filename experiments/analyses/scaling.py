@@ -23,6 +23,7 @@ def analyse(rows: pd.DataFrame) -> Analysis:
         "bounds are for the worst case, and count an oracle call as one step; these markets are random."
     )
     figure, (times, rounds) = panels(2, sharey=False)
+    rounds.sharex(times)
     rows = rows.assign(series=rows["solver"] + " on " + rows["family"])
     looks, cells = styles(list(rows["series"])), []
     for key, group in groups(rows, ["solver", "family", "series"]):
